@@ -10,10 +10,10 @@ from measure import ROOT, report
 
 sys.path.insert(0, str(ROOT / "tests"))
 import simulations
+from jadval.domain.population import Population
 from jadval.flows.settings import Forecasting
 from jadval.flows.stages.life_tables import life_table_rows, observed_rates
 from jadval.flows.stages.observed import Observed
-from jadval.transforms.cells import Population
 
 # Young adults leave, at about 0.2% of the population a year.
 EMIGRATION = -1500 * np.exp(-(((simulations.AGES - 27) / 10) ** 2))[:, None]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ..domain.errors import NotPublished
 from ..warehouse.frames import schema_of
 from ..warehouse.tables import VALIDATION
 from .rule import Severity
@@ -60,7 +61,7 @@ class Verdict:
         return pl.DataFrame(columns, schema=schema_of(VALIDATION))
 
 
-class Blocked(Exception):
+class Blocked(NotPublished):
     """Validation stopped the run."""
 
     def __init__(self, verdict: Verdict) -> None:

@@ -6,12 +6,12 @@ import sys
 
 import click
 
+from ..domain.errors import FAILED, exit_code
 from .commands import project, queries, read, releases, scheme, value
 from .commands.export import export
 from .commands.report import report
 from .commands.serve import serve
 from .commands.terminal import say, show_error
-from .errors import FAILED, exit_code
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -12,7 +12,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from .errors import SettingsError
+from ..domain.errors import SettingsError
 from .settings import Settings
 
 _LARGEST = 2**20

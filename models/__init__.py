@@ -1,8 +1,8 @@
 """Mathematics on arrays. The names listed here are Jadval's Python interface."""
 
+from ..domain.errors import ModelError
 from .actuarial.cohort import cohort_values
 from .actuarial.table import MortalityTable
-from .arrays import ModelError
 from .experience import Experience
 from .forecasting.bootstrap.result import Bootstrap
 from .forecasting.bootstrap.run import bootstrap

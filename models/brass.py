@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from .arrays import Floats, Ints, ModelError
+from ..domain.errors import ModelError
+from .arrays import Floats, Ints
 
 Family = Literal["north", "south", "east", "west"]
 

@@ -5,7 +5,8 @@ from collections.abc import Collection
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, Mask, ModelError
+from ..domain.errors import ModelError
+from .arrays import Floats, Ints, Mask
 
 SEXES = ("female", "male", "total")
 

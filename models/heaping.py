@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, ModelError
+from ..domain.errors import ModelError
+from .arrays import Floats
 
 
 def whipple(single: Floats) -> float | None:

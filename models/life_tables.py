@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, ModelError
+from ..domain.errors import ModelError
+from .arrays import Floats, Ints
 
 RADIX = 100_000.0
 Assumption = Literal["separation", "constant_hazard"]

@@ -3,8 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..domain.errors import SourceError
 from .calendars import Calendar, decimal_year
-from .messages import Note, SourceError
+from .messages import Note
 from .options import CensusSource, Source
 
 if TYPE_CHECKING:

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from typing import Literal
 
-from .messages import SourceError, quoted
+from ..domain.errors import SourceError
+from ..domain.words import quoted
 
 Calendar = Literal["gregorian", "solar_hijri"]
 

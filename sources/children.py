@@ -2,9 +2,11 @@
 
 import polars as pl
 
+from ..domain.inputs import Kind
+from ..domain.population import POPULATION
+from ..domain.words import counted, listed
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
-from .kinds import POPULATION, Kind
-from .messages import Note, counted, listed
+from .messages import Note
 
 _MOST_CHILDREN = 15  # per woman; no population's mean comes near
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Collection
 
-from .kinds import DEFAULTS, KINDS, Kind
+from ..domain.errors import SourceError
+from ..domain.inputs import DEFAULTS, KINDS, Kind
+from ..domain.words import listed, quoted
 from .labels import fold
 from .layout import Table
 from .layout.vocabulary import MEASURES, rank, role
-from .messages import SourceError, listed, quoted
 from .options import Source
 
 

@@ -4,12 +4,14 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..domain.errors import SourceError
+from ..domain.words import listed, quoted
 from . import records
 from .files import File, Fingerprint, Sheet, find_files, sheets
 from .labels import MONTHS, fold, is_total
 from .layout import Table, plain_table
 from .layout.vocabulary import stated
-from .messages import Note, SourceError, listed, quoted
+from .messages import Note
 from .options import Source
 from .publishers import tables_of
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.words import counted, listed, quoted
 from .extracts import named_columns
 from .files import Fingerprint
 from .labels import LabelError, NumberError, clean_name, fold, parse_numbers, skeleton, tidy
 from .layout import Table
 from .member_options import MemberSource
-from .messages import Note, SourceError, counted, listed, quoted
+from .messages import Note
 from .options import Source
 from .records.dates import date_table
 from .selection import select

@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from .kinds import Kind
-from .messages import Note, counted, listed
+from ..domain.inputs import Kind
+from ..domain.words import counted, listed
+from .messages import Note
 
 # No registry lowers its open age this far in some years only; a file cut short does.
 _LOWEST_CHANGED_OPEN_AGE = 70

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.inputs import KINDS, Kind, kind_named
+from ..domain.words import counted, listed
 from .columns import kinds_held, measures_in
 from .extracts import Extracts, open_extracts
-from .kinds import KINDS, Kind, kind_named
 from .layout.vocabulary import MEASURES, subject
 from .members import members_as_read
-from .messages import Note, SourceError, counted, listed
+from .messages import Note
 from .oldest import close_last_age
 from .options import Source
 from .reader import read_extracts

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.inputs import DEFAULTS, Kind, kind_named
+from ..domain.words import counted, listed, quoted
 from . import records
 from .calendars import Calendar, calendar_of
 from .columns import check_settings, find_column, fit, match_columns, part_columns
@@ -13,11 +16,10 @@ from .counts import reconcile
 from .counts.checks import TOTAL
 from .extracts import Extracts, open_extracts
 from .files import Fingerprint
-from .kinds import DEFAULTS, Kind, kind_named
 from .labels import abridged_widths, fold, sex_codes, skeleton
 from .layout import Table
 from .layout.vocabulary import role
-from .messages import Note, SourceError, coded_sexes, counted, listed, quoted
+from .messages import Note, coded_sexes
 from .options import Source
 from .rows import part_labels, row_schema, typed_rows
 from .selection import select

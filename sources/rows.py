@@ -6,9 +6,11 @@ from typing import TypeVar
 
 import polars as pl
 
+from ..domain.inputs import DEFAULTS, Kind
+from ..domain.population import POPULATION
+from ..domain.words import quoted
 from .counts.checks import TOTAL
 from .counts.periods import IN_A_YEAR, period_label
-from .kinds import DEFAULTS, POPULATION, Kind
 from .labels import (
     AgeGroup,
     LabelError,
@@ -29,7 +31,7 @@ from .labels import (
 )
 from .layout import Table
 from .layout.vocabulary import MEASURES, in_thousands, role
-from .messages import Note, quoted
+from .messages import Note
 from .options import Source
 
 T = TypeVar("T")

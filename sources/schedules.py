@@ -2,11 +2,13 @@
 
 import polars as pl
 
+from ..domain.inputs import Kind
+from ..domain.population import POPULATION
+from ..domain.words import listed
 from .children import finish_children
 from .counts import set_aside_totals
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
-from .kinds import POPULATION, Kind
-from .messages import Note, listed
+from .messages import Note
 
 _OPEN_FROM = 65  # a schedule that stops younger covers only part of life
 _MX_BELOW_ONE_UNTIL = 80

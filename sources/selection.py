@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.words import counted, listed, quoted
 from .columns import find_column, no_column
 from .labels import LabelError, fold, known_area, parse_sex, parse_year, skeleton
 from .layout import Table
 from .layout.vocabulary import role
-from .messages import Note, SourceError, counted, listed, quoted
+from .messages import Note
 from .options import Source
 
 

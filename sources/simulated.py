@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.words import listed
 from .calendars import Calendar, decimal_year
 from .cohorts import simulate_population
 from .komijani import FIRST_YEAR, single_age_rates
-from .messages import SourceError, listed
 
 Population = tuple[str, str, str]  # region, area, sex
 

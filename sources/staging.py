@@ -6,13 +6,15 @@ from pathlib import Path
 
 import polars as pl
 
+from ..domain.errors import SourceError
+from ..domain.inputs import Kind, kind_named
+from ..domain.words import counted, listed, quoted
 from .calendars import Calendar, decimal_year, normal_date
 from .copies import one_for_each_cell
 from .counts import set_aside_totals
 from .files import Fingerprint
-from .kinds import Kind, kind_named
 from .labels import skeleton
-from .messages import Note, SourceError, counted, listed, quoted
+from .messages import Note
 from .oldest import close_last_age, pool_oldest
 from .options import CensusSource, Source
 from .reader import read

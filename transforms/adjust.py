@@ -8,9 +8,11 @@ from itertools import product
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import Population
 from ..models.arrays import Floats
 from . import children as child
-from .cells import CorrectionError, Note, Population
+from .cells import Note
 from .completeness import Pair, census_pairs, doubts, estimate_rows, point_rows
 from .exposure import cohort_exposure
 from .factors import Factors, estimated_factors, fixed_factors, matching, spread_by_share

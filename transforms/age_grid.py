@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..domain.errors import CorrectionError
 from ..models.arrays import Floats, Ints
-from .cells import CorrectionError
 
 LOWEST_OPEN_AGE = 50
 _ENOUGH_DEATHS = 10  # for an open group's rate to be published as it is

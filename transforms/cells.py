@@ -1,38 +1,14 @@
 """What the transforms share: populations, notes and the step between frames and arrays."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import polars as pl
 
+from ..domain.population import POPULATION, Population
 from ..models.arrays import Floats, Ints
-
-
-class Population(NamedTuple):
-    region: str
-    area: str
-    sex: str
-
-    def __str__(self) -> str:
-        return " ".join(part for part in self if part != "all")
-
-    def contains(self, other: "Population") -> bool:
-        wholes = zip(self, other, ("all", "all", "total"), strict=True)
-        return all(own in (theirs, whole) for own, theirs, whole in wholes)
-
-
-POPULATION = list(Population._fields)
-
-
-class CorrectionError(Exception):
-    """The data cannot be corrected as the settings ask. The message names the remedy."""
-
-    def __init__(self, message: str, population: Population | None = None) -> None:
-        super().__init__(message)
-        self.population = population
 
 
 @dataclass(frozen=True)
@@ -82,10 +58,3 @@ def cells(ages: Ints, years: Ints, **columns: np.ndarray) -> pl.DataFrame:
             **{name: np.broadcast_to(values, shape).T.ravel() for name, values in columns.items()},
         }
     )
-
-
-def spans(years: Iterable[int]) -> str:
-    """1390, 1391, 1392, 1395 as '1390-1392, 1395'."""
-    runs = groupby(enumerate(sorted(set(years))), lambda pair: pair[1] - pair[0])
-    ends = ([year for _, year in run] for _, run in runs)
-    return ", ".join(f"{run[0]}-{run[-1]}" if run[1:] else f"{run[0]}" for run in ends)

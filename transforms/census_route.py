@@ -7,11 +7,13 @@ linearly between them.
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import Population
 from ..models import ModelError
 from ..models.arrays import Floats
 from ..models.brass import ModelTables, both_sexes
 from ..models.ungroup import regroup
-from .cells import CorrectionError, Note, Population, axis, by_population, cells, labelled
+from .cells import Note, axis, by_population, cells, labelled
 from .censuses import single_age_censuses
 from .exposure import cohort_exposure, given_exposure
 from .options import Options

@@ -5,12 +5,14 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import Population
 from ..models.arrays import Floats
 from ..models.cohorts import Census
 from ..models.heaping import myers, un_age_sex_accuracy, whipple
 from ..models.ungroup import split_population
 from .age_grid import LOWEST_OPEN_AGE, heap_centred, merge
-from .cells import CorrectionError, Note, Population, axis, by_population
+from .cells import Note, axis, by_population
 
 # The UN calls ages "rough" from a Whipple of 125, and "highly inaccurate" from an index of 40.
 _POOR = {"whipple": 125, "myers": 10, "un_age_sex_accuracy": 40}

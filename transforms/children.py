@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.words import spans
 from ..models import life_table
 from ..models.arrays import Floats, Mask
-from .cells import CorrectionError, Note, spans
+from .cells import Note
 from .register import Register
 from .surveys import Survey
 

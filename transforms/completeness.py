@@ -7,13 +7,15 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import Population
 from ..models import ModelError, life_table
 from ..models.arrays import Floats, Ints
 from ..models.cohorts import Census
 from ..models.completeness.intercensal import Intercensal
 from ..models.completeness.methods import METHODS, Estimate, alternatives, estimate
 from ..models.ungroup import regroup
-from .cells import CorrectionError, Note, Population
+from .cells import Note
 from .options import Options
 from .register import Register
 

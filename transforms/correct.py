@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import POPULATION, Population
 from .adjust import Country, adjust, assess_adults
-from .cells import POPULATION, CorrectionError, Note, Population, by_population, labelled
+from .cells import Note, by_population, labelled
 from .census_route import modelled_deaths
 from .censuses import census_quality, refuse_reversed
 from .factors import matching

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.words import spans
 from ..models.arrays import Floats, Ints, Mask
 from ..models.cohorts import Census, Cohorts, attrition_by_death
 from ..models.ungroup import TOP_AGE, split_population
-from .cells import CorrectionError, Note, axis, by_grid, spans
+from .cells import Note, axis, by_grid
 
 _TRUSTED_YEARS = 10
 

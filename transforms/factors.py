@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.population import Population
+from ..domain.words import spans
 from ..models.arrays import Floats, Ints
-from .cells import CorrectionError, Note, Population, spans
+from .cells import Note
 from .completeness import Pair, time_inside
 from .options import Coverage, Factor
 from .register import Register

@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
+from ..domain.words import spans
 from ..models import ModelError
 from ..models.arrays import Floats, Ints, Mask
 from ..models.cohorts import Census
 from ..models.ungroup import TOP_AGE, regroup, split_both
 from .age_grid import group_of, heap_centred, merge, with_sound_top
-from .cells import CorrectionError, Note, axis, by_grid, spans
+from .cells import Note, axis, by_grid
 from .censuses import single_age_censuses
 from .exposure import cohort_exposure, given_exposure, projection
 from .options import Ages

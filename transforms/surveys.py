@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
+from ..domain.errors import CorrectionError
 from ..models import ModelError
 from ..models.arrays import Floats, Ints
 from ..models.brass import Parities, brass, hypothetical_cohort
-from .cells import CorrectionError
 from .options import Brass
 
 _RELIABLE = slice(1, 4)  # mothers aged 20-34: teenagers' children die more, and older women forget

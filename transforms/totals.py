@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from ..domain.population import Population
 from .age_grid import group_of
-from .cells import Note, Population, axis, by_population, labelled
+from .cells import Note, axis, by_population, labelled
 
 # Areas come first: a nation summed from them would lose an area that some region lacks.
 _WHOLE = {"area": "all", "region": "all", "sex": "total"}

@@ -2,7 +2,9 @@
 
 import polars as pl
 
-from .cells import POPULATION, CorrectionError, Note, by_population
+from ..domain.errors import CorrectionError
+from ..domain.population import POPULATION
+from .cells import Note, by_population
 
 
 def spread_unknown_ages(

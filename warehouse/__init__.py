@@ -1,8 +1,8 @@
 """One DuckDB file of immutable versions. Importing this loads neither Polars nor pandas."""
 
+from ..domain.errors import StorageError, WarehouseError
 from .acceptance import NeedsAcceptance
 from .comparing import changes
-from .connection import StorageError, WarehouseError
 from .documentation import dictionary
 from .publishing import Provenance, Publication, label_version, publish, rollback
 from .reading import connect, current_version, query, read_table

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+from ..domain.errors import NotPublished
 from .comparing import changed_inputs, revisions, same_program, same_rates
 from .connection import Connection
 from .reading import version_rows
@@ -14,7 +15,7 @@ from .schema import PROMOTIONS, REJECTIONS, stored
 ROWS_SHOWN = 10
 
 
-class NeedsAcceptance(Exception):
+class NeedsAcceptance(NotPublished):
     """A run stopped before publishing. Its text gives the reasons, the rows and how to accept."""
 
     def __init__(self, reasons: Sequence[str], revisions: Sequence[Revision] = ()) -> None:

@@ -9,14 +9,6 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 
 
-class WarehouseError(Exception):
-    """A problem that the user can mend. The message gives the cause and the remedy."""
-
-
-class StorageError(WarehouseError):
-    """The disk or another writer stopped a change, through no fault of the inputs."""
-
-
 def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

@@ -15,8 +15,9 @@ from pathlib import Path
 
 import duckdb
 
+from ..domain.errors import StorageError, WarehouseError
 from . import schema
-from .connection import Connection, StorageError, WarehouseError, attached
+from .connection import Connection, attached
 from .reading import current_in
 
 LOCK_TIMEOUT_SECONDS = 600

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import duckdb
 
-from .connection import Connection, WarehouseError, attached, identifier, literal
+from ..domain.errors import WarehouseError
+from .connection import Connection, attached, identifier, literal
 from .declaration import Table
 from .schema import VERSION, VERSIONS, check_format
 

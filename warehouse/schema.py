@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from ..domain.errors import WarehouseError
 from . import migrations, tables
-from .connection import Connection, WarehouseError, identifier, literal
+from .connection import Connection, identifier, literal
 from .declaration import Column, Table
 
 # DuckDB names a database after its file, up to the first dot, and cannot resolve a view whose

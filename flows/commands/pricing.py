@@ -7,11 +7,12 @@ import click
 import numpy as np
 import polars as pl
 
+from ...domain.population import POPULATION, Population
 from ...models import ModelError, MortalityTable, life_table
 from ...models.actuarial.mortality import Mortality
 from ...models.laws.catalogue import LAWS, Law
 from ...sources import Source, load
-from ...transforms.cells import POPULATION, Population, axis
+from ...transforms.cells import axis
 from ...warehouse import read_table, tables
 from ..stages.standards import open_end, tables_by_sex
 from .terminal import Figure, say, show_json, show_table

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..errors import BLOCKED
+from ...domain.errors import BLOCKED
 from .file_options import as_settings, file_options
 from .options import json_option
 
@@ -53,10 +53,9 @@ def read(file: str, kind: str | None, as_json: bool, **options: Any) -> None:
 
     What was detected and skipped goes to standard error. The options are the settings of a source.
     """
+    from ...domain.errors import BAD_INPUT, RecordsBlocked
     from ...sources import Source, SourceError
     from ...sources.preview import preview
-    from ...sources.records import RecordsBlocked
-    from ..errors import BAD_INPUT
     from .terminal import say, show_csv, show_rows
 
     source = as_settings(Source, options | {"path": file})

@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from ...transforms.cells import POPULATION, Population
+from ...domain.population import POPULATION, Population
 from ...warehouse import query, read_table, tables
 from ..stages.checking import Checked
 from ..update import Outcome

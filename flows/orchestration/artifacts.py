@@ -10,8 +10,8 @@ from typing import Any
 import polars as pl
 
 from ... import warehouse
+from ...domain.population import POPULATION
 from ...expectations import Blocked
-from ...transforms.cells import POPULATION
 from ...warehouse import read_table, tables
 from ..update import Outcome
 

@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self, TypeVar
 
-from ..errors import RunError, SettingsError
+from ...domain.errors import RunError, SettingsError
 from ..runner import log
 from ..settings import Settings
 from . import worker

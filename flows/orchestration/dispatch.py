@@ -16,7 +16,7 @@ import jdatetime
 from prefect.exceptions import ObjectNotFound
 from prefect.states import Cancelled, Crashed
 
-from ..errors import RunError
+from ...domain.errors import RunError
 from ..runner import log
 from ..settings import Settings
 from .children import Child

@@ -17,7 +17,7 @@ from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 
 from ... import warehouse
-from ..errors import BLOCKED, exit_code
+from ...domain.errors import BLOCKED, exit_code
 from ..runner import log
 from ..settings import Settings
 from ..settings_file import load_settings

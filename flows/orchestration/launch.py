@@ -10,7 +10,7 @@ from queue import SimpleQueue
 import httpx
 
 from ... import expectations
-from ..errors import RunError
+from ...domain.errors import RunError
 from ..runner import log
 from ..update import Outcome
 from .environment import prepare, temporary_home

@@ -10,7 +10,7 @@ from typing import Literal
 
 import httpx
 
-from ..errors import RunError
+from ...domain.errors import RunError
 from .children import Child
 from .environment import bypass_proxy
 

@@ -10,7 +10,7 @@ from datetime import date
 import httpx
 from filelock import FileLock, Timeout
 
-from ..errors import RunError
+from ...domain.errors import RunError
 from ..runner import log
 from ..settings import Settings
 from .environment import prepare

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import jdatetime
 
+from ...domain.errors import SettingsError
 from ...sources.calendars import NAMES
-from ..errors import SettingsError
 from ..settings import Settings
 
 _YEARS_LISTED = 50  # anew at each start

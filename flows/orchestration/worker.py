@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import ThreadpoolController
 
-from ..errors import RunError
+from ...domain.errors import RunError
 from ..stages.inputs import installed_code
 
 

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
+from ...domain.population import Population
+from ...domain.words import spans
 from ...models import Experience
 from ...models.forecasting.shocks import shock_years
-from ...transforms.cells import Note, Population, spans
+from ...transforms.cells import Note
 
 
 def shock_notes(observed: Mapping[Population, Experience], named: Sequence[int]) -> Iterator[Note]:

@@ -6,8 +6,10 @@ from functools import partial
 
 import polars as pl
 
+from ...domain.errors import CorrectionError
+from ...domain.population import Population
 from ...expectations import Blocked, Verdict, validate_corrected, validate_inputs
-from ...transforms.cells import CorrectionError, Note, Population
+from ...transforms.cells import Note
 from ...transforms.correct import Cells, Corrected, correct
 from ...transforms.options import Coverage
 from ...transforms.totals import with_totals

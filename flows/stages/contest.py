@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ...domain.population import Population
 from ...models import Experience, Model, ModelError
 from ...models.forecasting import backtest
-from ...transforms.cells import Note, Population
+from ...transforms.cells import Note
 from ..settings import Backtest, Forecasting, Valuation
 from .candidates import Candidate, Trial
 

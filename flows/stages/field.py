@@ -4,8 +4,8 @@ import inspect
 import sys
 from pathlib import Path
 
+from ...domain.errors import SettingsError
 from ...models import Model, ModelError, model, model_names
-from ..errors import SettingsError
 from ..settings import Settings
 
 

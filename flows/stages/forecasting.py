@@ -4,10 +4,10 @@ from functools import partial
 
 import polars as pl
 
+from ...domain.errors import SettingsError
 from ...transforms.cells import by_population
 from ...warehouse import tables
 from ..cache import Cache
-from ..errors import SettingsError
 from ..settings import Settings
 from .candidates import try_model
 from .cautions import crossing_notes, shock_notes

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import polars as pl
 
-from ...transforms.cells import POPULATION, Note
+from ...domain.population import POPULATION
+from ...transforms.cells import Note
 from ...warehouse.declaration import Table
 from ...warehouse.tables import NOTES
 
@@ -24,4 +25,4 @@ def merged(parts: Iterable[tuple[Table, pl.DataFrame]]) -> Frames:
 def note_rows(stage: str, notes: Iterable[Note]) -> pl.DataFrame:
     everyone = [None] * len(POPULATION)
     rows = [(*(n.population or everyone), stage, n.severity, n.code, n.message) for n in notes]
-    return pl.DataFrame(rows, schema=dict.fromkeys(NOTES.names, pl.String), orient="row")
+    return pl.DataFrame(rows, schema=dict.fromkeys(NOTES.names[:-1], pl.String), orient="row")

@@ -10,10 +10,10 @@ from pathlib import Path
 import polars as pl
 
 from ... import expectations, models, sources, transforms, warehouse
+from ...domain.errors import SettingsError
 from ...sources.members import Members, read_members
 from ...transforms.cells import Note
 from ...transforms.correct import Cells
-from ..errors import SettingsError
 from ..runner import log
 from ..settings import Settings
 from .field import own_code

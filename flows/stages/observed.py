@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtri
 
+from ...domain.population import Population
 from ...models import Experience
 from ...models.arrays import Floats, Ints
 from ...models.forecasting.single_ages import Grouping
 from ...models.smoothing import whittaker
-from ...transforms.cells import Population, axis, matrix
+from ...transforms.cells import axis, matrix
 
 _PATTERN_YEARS = 5
 

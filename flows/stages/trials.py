@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...domain.population import Population
 from ...models import Experience, Model
 from ...models.forecasting.backtest import origins
 from ...models.forecasting.li_lee import LiLee
-from ...transforms.cells import Population
 from ..settings import Settings
 from .candidates import Trial
 

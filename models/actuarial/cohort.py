@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from ..forecasting.forecast import Forecast, bounds
 from ..life_tables import life_table
 from .mortality import force_of_interest

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 
 Payments = Literal["yearly", "monthly", "continuous"]
 Paid = Literal["at_death", "month_end", "year_end"]

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats
 from .intercensal import Ages, Intercensal, groups
 
 OpenExpectancy = float | Callable[[float], float]

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from .extinct_generations import OpenExpectancy, extinct_generations
 from .growth_balance import GrowthBalance, Line, growth_balance
 from .intercensal import Ages, Intercensal, groups

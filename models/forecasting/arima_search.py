@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from .time_series import Arima
 
 _KPSS_5_PERCENT = 0.463

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints, Mask
 from ..experience import Experience
 from ..life_tables import life_table
 from .contract import Fit, Model

@@ -10,7 +10,8 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from ..experience import Experience
 from .forecast import Forecast
 from .likelihood import POISSON, Likelihood

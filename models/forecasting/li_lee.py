@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import ModelError
+from ...domain.errors import ModelError
 from ..experience import Experience
 from .autoregression import Autoregression
 from .contract import Fit, Model, Parameter

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Mask, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints, Mask
 from ..experience import Experience
 
 HALF_DEATH = 0.5

@@ -6,7 +6,8 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from ..arrays import Floats, Mask, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Mask
 from ..experience import Experience
 from .box_jenkins import diagnose
 from .contract import Fit, JumpOff, Model, Parameter

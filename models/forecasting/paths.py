@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats
 
 if TYPE_CHECKING:
     from .contract import Fit

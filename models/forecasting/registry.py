@@ -8,7 +8,7 @@ from typing import Any, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
-from ..arrays import ModelError
+from ...domain.errors import ModelError
 from .contract import Model
 
 # Each name's class, and the options that the name fixes.

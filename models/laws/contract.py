@@ -7,8 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...domain.errors import ModelError
 from ..actuarial.mortality import Mortality
-from ..arrays import Floats, ModelError
+from ..arrays import Floats
 from ..life_tables import LifeTable
 from .target import OLDEST, Loss, Target, read_target
 

@@ -5,7 +5,8 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..arrays import Floats, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats
 from .contract import UNSETTLED, Law, checked
 from .hazards import HAZARDS, OldAgeLaw
 from .target import Target

@@ -6,7 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Mask, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints, Mask
 from ..life_tables import LifeTable
 
 Loss = Literal["relative", "squares"]

@@ -15,7 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from .gompertz import moments
 from .spells import UNKNOWN, Covariate, Spells, distinct, ranks
 

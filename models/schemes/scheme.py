@@ -9,8 +9,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...domain.errors import ModelError
 from ..actuarial.mortality import force_of_interest
-from ..arrays import Floats, ModelError
+from ..arrays import Floats
 from . import gompertz, identifiability, residuals, valuation
 from .likelihood import DECADE, Likelihood, design, terms
 from .search import Maximum, climb, search

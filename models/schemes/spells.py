@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Ints, Mask, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints, Mask
 
 UNKNOWN = -1
 _OLDEST = 130

@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 from scipy.special import expit
 
-from ..arrays import Floats, Ints, ModelError
+from ...domain.errors import ModelError
+from ..arrays import Floats, Ints
 from ..laws.hazards import HAZARDS, OldAgeLaw
 from .closing import close
 from .composite_link import bending, composite_link, shapes

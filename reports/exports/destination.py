@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .selection import ExportError
+from ...domain.errors import ExportError
 
 
 def check_replaceable(file: Path) -> None:

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import polars as pl
 
+from ...domain.errors import ExportError
 from ...warehouse import connect
 from ...warehouse.spreadsheets import inert
 from .destination import check_replaceable, drafts_for, place_file, place_folder
 from .hmd import hmd_files
-from .selection import ExportError, Release, Selection
+from .selection import Release, Selection
 from .workbook import write_workbook
 from .xtbml import xtbml_files
 

@@ -6,14 +6,10 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ...warehouse import WarehouseError
+from ...domain.errors import ExportError
 from ...warehouse.connection import Connection, identifier
 
 _LISTED = 40
-
-
-class ExportError(WarehouseError):
-    """The export cannot be made as asked. The message gives the cause and the remedy."""
 
 
 class Population(NamedTuple):

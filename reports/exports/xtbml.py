@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import polars as pl
 
+from ...domain.errors import ExportError
 from .names import file_stems, one_line
-from .selection import ExportError, Population, Release, by_population, listed
+from .selection import Population, Release, by_population, listed
 
 
 def xtbml_files(release: Release) -> Iterator[tuple[str, bytes]]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ..messages import Note, counted, listed
+from ...domain.words import counted, listed
+from ..messages import Note
 
 TOTAL = -1  # as an age or a year
 

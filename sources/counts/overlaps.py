@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..messages import counted, listed
+from ...domain.words import counted, listed
 from .checks import TOTAL, Checks, differs
 
 _AGE, _WIDTH = pl.col("age"), pl.col("width")

@@ -5,8 +5,8 @@ import re
 
 import polars as pl
 
+from ...domain.words import listed
 from ..labels import MONTHS, fold, is_unknown, skeleton
-from ..messages import listed
 
 _MONTHS = {skeleton(name): number for name, number in MONTHS.items()}
 _NUMBER = {

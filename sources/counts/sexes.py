@@ -2,8 +2,9 @@
 
 import polars as pl
 
-from ..kinds import Kind
-from ..messages import Note, counted
+from ...domain.inputs import Kind
+from ...domain.words import counted
+from ..messages import Note
 
 _ROUNDING = 0.02  # counts published to two decimals
 

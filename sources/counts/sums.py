@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import polars as pl
 
+from ...domain.errors import SourceError
+from ...domain.inputs import DEFAULTS, Kind
+from ...domain.words import listed, quoted
 from ..copies import one_for_each_cell
-from ..kinds import DEFAULTS, Kind
-from ..messages import Note, SourceError, listed, quoted
+from ..messages import Note
 from ..options import Source
 from .checks import TOTAL, Checks
 from .overlaps import apply_totals, count_once

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from ..kinds import DEFAULTS
-from ..messages import SourceError, quoted
+from ...domain.errors import SourceError
+from ...domain.inputs import DEFAULTS
+from ...domain.words import quoted
 from .checks import TOTAL, Checks, differs
 
 _CELL = ["age", "width"]

@@ -3,7 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
-from ..messages import SourceError, listed, quoted
+from ...domain.errors import SourceError
+from ...domain.words import listed, quoted
 from .file import SheetChoice
 
 _ALIKE = str.maketrans("يىك", "ییک", " \u00a0\u200c\u200e\u200f")

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from ...domain.errors import SourceError
 from .. import limits
-from ..messages import Note, SourceError
+from ..messages import Note
 from . import separators
 from .encodings import blocks, detect
 from .file import File, Sheet, empty, numbered, trimmed

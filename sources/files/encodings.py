@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from ...domain.errors import SourceError
+from ...domain.words import quoted
 from .. import limits
-from ..messages import Note, SourceError, quoted
+from ..messages import Note
 from .file import File, accessing
 
 _BLOCK = limits.LINE_LENGTH.most

@@ -6,8 +6,8 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+from ...domain.errors import SourceError
 from .. import limits
-from ..messages import SourceError
 from .file import File, damaged, protected
 from .finding import OLE, unpacking
 

@@ -14,7 +14,8 @@ from typing import Literal
 
 import polars as pl
 
-from ..messages import Note, SourceError
+from ...domain.errors import SourceError
+from ..messages import Note
 
 Format = Literal["text", "parquet", "workbook"]
 SheetChoice = str | int | Sequence[str | int] | None

@@ -13,8 +13,10 @@ from io import BufferedIOBase
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from ...domain.errors import SourceError
+from ...domain.words import listed, quoted
 from .. import limits
-from ..messages import Note, SourceError, listed, quoted
+from ..messages import Note
 from .file import File, Format, Origin, accessing, damaged, empty, protected
 from .markup import is_markup
 

@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
+from ...domain.errors import SourceError
 from .. import limits
-from ..messages import Note, SourceError
+from ..messages import Note
 from .choice import choose
 from .encodings import detect, undecodable
 from .file import File, Sheet, SheetChoice, cells_of, damaged, numbered

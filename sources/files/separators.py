@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Sequence
 
-from ..messages import SourceError, quoted
+from ...domain.errors import SourceError
+from ...domain.words import quoted
 
 SPACES = " "
 NAMES = {

@@ -9,8 +9,10 @@ from typing import Any
 
 import polars as pl
 
+from ...domain.errors import SourceError
+from ...domain.words import quoted
 from .. import limits
-from ..messages import Note, SourceError, quoted
+from ..messages import Note
 from . import calamine_process
 from .choice import choose
 from .error_cells import Errors, error_cells

@@ -4,7 +4,9 @@ import re
 from decimal import Decimal
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
-from ..messages import Note, SourceError, listed, quoted
+from ...domain.errors import SourceError
+from ...domain.words import listed, quoted
+from ..messages import Note
 from .choice import choose
 from .file import Sheet, SheetChoice, cells_of, damaged, numbered
 

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from ...domain.words import listed, quoted
 from ..labels import fold, parse_period
-from ..messages import Note, listed, quoted
+from ..messages import Note
 from .header import NUMBER, SPANNED, Row
 from .parts import Parts
 from .table import Table

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...domain.words import listed, quoted
 from ..labels import fold, is_total, restore_date_ages, tidy
-from ..messages import listed, quoted
 from .header import NUMBER, is_number
 from .table import Table
 from .vocabulary import KEYS, describe, is_age, is_note, role

@@ -6,9 +6,10 @@ from itertools import chain
 
 import polars as pl
 
+from ...domain.errors import SourceError
+from ...domain.words import counted, listed, quoted
 from ..files import Sheet
 from ..labels import fold, tidy
-from ..messages import SourceError, counted, listed, quoted
 from ..options import Source
 from .across import dimensions, read_columns, unpivot
 from .body import Aside, check_width, note_restored, restore_ages, split_asides

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from ..messages import Note, SourceError
+from ...domain.errors import SourceError
+from ..messages import Note
 from .vocabulary import role
 
 

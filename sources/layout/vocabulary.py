@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
-from ..kinds import KINDS
+from ...domain.inputs import KINDS
 from ..labels import (
     LabelError,
     fold,

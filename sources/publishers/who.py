@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import polars as pl
 
+from ...domain.words import quoted
 from ..files import Sheet
 from ..labels import fold
 from ..layout import Table
 from ..layout.finder import blank_table, filled_rows
 from ..layout.table import Default
-from ..messages import quoted
 from ..options import Source
 from ..selection import narrowed
 

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from ...domain.errors import SourceError
+from ...domain.population import POPULATION
+from ...domain.words import counted, listed, quoted
 from ..calendars import Calendar
 from ..files import File, sheets
-from ..kinds import POPULATION
-from ..messages import Note, SourceError, counted, listed, quoted
+from ..messages import Note
 from ..options import Source
 from .deaths import Tally, count_deaths
 from .layout import HEAD, check_layout, find_layout

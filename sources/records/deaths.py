@@ -8,11 +8,14 @@ from dataclasses import dataclass, field
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from ...domain.errors import SourceError
+from ...domain.inputs import DEFAULTS
+from ...domain.population import POPULATION
+from ...domain.words import listed, quoted
 from ..calendars import NAMES, Calendar, calendar_of
 from ..files import File, Sheet
-from ..kinds import DEFAULTS, POPULATION
 from ..labels import LabelError, known_area, parse_area, parse_name, parse_sex, sex_codes
-from ..messages import Note, SourceError, coded_sexes, listed, quoted
+from ..messages import Note, coded_sexes
 from ..options import Source
 from .dates import date_table
 from .impossible import CAUSES, OLDEST, Impossible

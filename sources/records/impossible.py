@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ..messages import Note, SourceError, counted
+from ...domain.errors import RecordsBlocked
+from ...domain.words import counted
+from ..messages import Note
 
 OLDEST = 125
 _SHOWN = 10
@@ -22,10 +24,6 @@ CAUSES = {
     "old": f"age over {OLDEST}",
     "sex": "a sex that is not recognised",
 }
-
-
-class RecordsBlocked(SourceError):
-    """Records that were read, but are not fit to publish from."""
 
 
 @dataclass

@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass, field
 
+from ...domain.errors import SourceError
+from ...domain.words import listed, quoted
 from ..files import Sheet
 from ..labels import fold, known_area, skeleton
 from ..layout.vocabulary import MEASURES, SYNONYMS, role
-from ..messages import SourceError, listed, quoted
 from ..options import Source
 
 HEAD = 2000  # rows enough to see cells repeat

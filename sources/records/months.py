@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ..messages import Note, listed
+from ...domain.words import listed
+from ..messages import Note
 
 _MANY = 15  # deaths a month, of which none is a chance in three million
 

@@ -20,9 +20,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ...domain.errors import SourceError
 from ..files import File, Sheet, as_utf8
 from ..limits import Limit
-from ..messages import SourceError
 from ..options import Source
 from .layout import BIRTH, DEATH, Layout
 

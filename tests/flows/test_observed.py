@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from jadval.domain.population import Population
 from jadval.flows.settings import Forecasting
 from jadval.flows.stages.life_tables import life_table_rows, observed_rates
 from jadval.flows.stages.observed import Observed
 from jadval.models import life_table
-from jadval.transforms.cells import Population, cells
+from jadval.transforms.cells import cells
 from simulations import rates
 
 AGES = np.arange(91)

@@ -1,6 +1,6 @@
 import pytest
 
-from jadval.flows.errors import SettingsError
+from jadval.domain.errors import SettingsError
 from jadval.flows.settings_file import load_settings
 
 SETTINGS = """[project]

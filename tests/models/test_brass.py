@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import reference
-from jadval.models.arrays import ModelError
+from jadval.domain.errors import ModelError
 from jadval.models.brass import ModelTables, Parities, both_sexes, brass, hypothetical_cohort
 
 CHILD_AGES = (1, 2, 3, 5, 10, 15, 20)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from jadval.models.arrays import ModelError
+from jadval.domain.errors import ModelError
 from jadval.models.heaping import myers, un_age_sex_accuracy, whipple
 
 AGES = np.arange(100)

@@ -8,9 +8,10 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from jadval.domain.errors import RecordsBlocked
 from jadval.sources import Source, SourceError, load
 from jadval.sources.files import find_files, sheets
-from jadval.sources.records import RecordsBlocked, aggregate, is_records
+from jadval.sources.records import aggregate, is_records
 from jadval.sources.records.dates import date_table
 
 HEADER = ["name", "sex", "date_of_birth", "date_of_death"]

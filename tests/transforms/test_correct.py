@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from jadval.flows.errors import SettingsError
+from jadval.domain.errors import CorrectionError, SettingsError
 from jadval.models import life_table
-from jadval.transforms.cells import CorrectionError, matrix
+from jadval.transforms.cells import matrix
 from projects import edit
 from simulations import ABRIDGED, AGES, corrected, rates, rows, write
 

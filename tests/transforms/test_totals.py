@@ -1,7 +1,8 @@
 import polars as pl
 import pytest
 
-from jadval.transforms.cells import Population, labelled
+from jadval.domain.population import Population
+from jadval.transforms.cells import labelled
 from jadval.transforms.totals import with_totals
 from simulations import corrected, write
 

@@ -12,6 +12,7 @@ NOTES = Table(
         Column("severity", "VARCHAR", "info or warning"),
         Column("code", "VARCHAR", "Short, stable name of the kind of note"),
         Column("message", "VARCHAR", "What happened, and what to do about it"),
+        Column("parameters", "VARCHAR", "The values in the message, as JSON", nullable=True),
     ),
 )
 

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import blas, cholesky, solve_triangular
 from scipy.special import expit, logit
 
-from ...arrays import Floats, Ints, Mask, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats, Ints, Mask
 from ...experience import Experience
 from ..contract import Fit
 from ..likelihood import central_rate, initial_exposure, probability

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Mask, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats, Mask
 from ...experience import Experience
 from ..contract import Fit
 from ..gapc.fit import AgePeriodCohortFit

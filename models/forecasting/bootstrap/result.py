@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...arrays import Floats, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats
 from ..contract import Fit
 from ..forecast import Forecast, bounds
 from .variogram import Variogram

@@ -7,7 +7,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ...arrays import Floats, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats
 from ..contract import MAX_REPLICATES, Fit
 from ..log_rates import cell_note
 from .result import Bootstrap

@@ -5,7 +5,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from ...arrays import Floats, Ints, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats, Ints
 
 Shape = Literal["exponential", "spherical"]
 _MOST_CORRECTION = 4

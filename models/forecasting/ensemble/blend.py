@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats
 from ...experience import Experience
 from ..backtest import HeldOut, Window
 from ..contract import Fit, Model, Parameter

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats
 from ...experience import Experience
 from ..box_jenkins import diagnose
 from ..contract import Fit, Parameter

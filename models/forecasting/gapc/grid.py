@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Mask, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats, Ints, Mask
 from ...experience import Experience
 from ..likelihood import initial_exposure
 from .predictor import Form, Link

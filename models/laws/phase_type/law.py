@@ -6,7 +6,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...arrays import Floats, ModelError
+from ....domain.errors import ModelError
+from ...arrays import Floats
 from ..contract import Law, checked, years
 from ..target import Target
 from .chain import Chain

@@ -13,7 +13,7 @@ from filelock import FileLock
 from markdown_it import MarkdownIt
 from prefect.server.schemas.schedules import RRuleSchedule
 
-from jadval.flows.errors import RunError, SettingsError
+from jadval.domain.errors import RunError, SettingsError
 from jadval.flows.orchestration import artifacts, environment, worker
 from jadval.flows.orchestration.cluster import Cluster
 from jadval.flows.orchestration.tasks import is_passing

@@ -8,7 +8,7 @@ import httpx
 import polars as pl
 import pytest
 
-from jadval.flows.errors import RunError
+from jadval.domain.errors import RunError
 from jadval.flows.orchestration import cluster
 from jadval.flows.settings_file import load_settings
 from projects import edit, sql

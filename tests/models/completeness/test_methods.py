@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reference
-from jadval.models.arrays import ModelError
+from jadval.domain.errors import ModelError
 from jadval.models.completeness.intercensal import Intercensal
 from jadval.models.completeness.methods import METHODS, alternatives, estimate
 from jadval.sources.cohorts import expectation_of_life, simulate_population

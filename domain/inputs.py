@@ -1,12 +1,13 @@
-"""The columns of each kind of source."""
+"""The inputs of a project: each section of the settings, and the kind of rows in its files."""
 
 import math
 from dataclasses import dataclass
 
-POPULATION = ("region", "area", "sex")
+from .errors import SettingsError
+from .population import EVERYONE, POPULATION
 
 # What a row means when its file has no such column and the settings give no constant.
-DEFAULTS = {"region": "all", "area": "all", "sex": "total"}
+DEFAULTS = EVERYONE._asdict()
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Measure:
 
 @dataclass(frozen=True)
 class Kind:
+    """The columns of a kind of file."""
+
     name: str
     measures: tuple[Measure, ...]
     required: tuple[tuple[str, ...], ...]  # besides age, a file needs one column of each tuple
@@ -52,44 +55,81 @@ class Kind:
         return [self.period if key == "year" else key for key in self.keys]
 
 
-_MX, _QX = Measure("mx"), Measure("qx", most=1)
+@dataclass(frozen=True)
+class Input:
+    """A list of sources in the settings, such as [[deaths]]."""
 
-KINDS = {
-    kind.name: kind
-    for kind in (
+    section: str
+    description: str
+    kind: Kind
+    is_named: bool = False  # each source is a table with a name, not a part of one table
+
+
+_MX, _QX = Measure("mx"), Measure("qx", most=1)
+_LIFE_TABLE = Kind(
+    "life_table",
+    measures=(_MX, _QX, Measure("lx")),
+    required=(("mx", "qx", "lx"),),
+    keys=("family", "level", *POPULATION, "year"),
+)
+
+INPUTS = (
+    Input(
+        "deaths",
+        "Registered deaths, by year, sex and age.",
         Kind(
             "deaths",
-            (Measure("deaths"),),
-            (("year",), ("deaths",)),
+            measures=(Measure("deaths"),),
+            required=(("year",), ("deaths",)),
             parts=("week", "month", "cause", "county"),
             is_gated=True,
         ),
+    ),
+    Input(
+        "census",
+        "A census, by sex and age.",
         Kind(
             "census",
-            (Measure("population"),),
-            (("population",),),
+            measures=(Measure("population"),),
+            required=(("population",),),
             parts=("county",),
             is_dated=True,
             is_gated=True,
         ),
+    ),
+    Input(
+        "exposure",
+        "Person-years, by year, sex and age.",
         Kind(
             "exposure",
-            (Measure("exposure"),),
-            (("year",), ("exposure",)),
+            measures=(Measure("exposure"),),
+            required=(("year",), ("exposure",)),
             parts=("county",),
             is_gated=True,
         ),
+    ),
+    Input(
+        "migration",
+        "Net `migrants` by sex and age, by year or as a yearly average.",
         Kind(
             "migration",
             measures=(Measure("migrants", least=-math.inf),),
             required=(("migrants",),),
         ),
+    ),
+    Input(
+        "child_mortality",
+        "An outside estimate: `mx` or `qx` by year or period, under age 5.",
         Kind(
             "rates",
             measures=(_MX, _QX),
             required=(("year",), ("mx", "qx")),
             keys=(*POPULATION, "year", "years"),
         ),
+    ),
+    Input(
+        "children_ever_born",
+        "Women, children ever born and children dead, by mother's age.",
         Kind(
             "children",
             measures=(
@@ -101,17 +141,22 @@ KINDS = {
             required=(("women",), ("children_ever_born",), ("children_dead", "children_surviving")),
             is_dated=True,
         ),
-        Kind(
-            "life_table",
-            measures=(_MX, _QX, Measure("lx")),
-            required=(("mx", "qx", "lx"),),
-            keys=("family", "level", *POPULATION, "year"),
-        ),
-    )
-}
+    ),
+    Input("model_life_tables", "Model life tables, for a country with no [[deaths]].", _LIFE_TABLE),
+    Input(
+        "standard_table",
+        "A table to compare with: `qx`, `lx` or `mx` by single age, or XTbML.",
+        _LIFE_TABLE,
+        is_named=True,
+    ),
+)
+
+KINDS = {each.kind.name: each.kind for each in INPUTS}
 
 
 def kind_named(name: str) -> Kind:
-    if name not in KINDS:
-        raise ValueError(f"no kind of source is called {name!r}; choose from {', '.join(KINDS)}")
-    return KINDS[name]
+    """A kind by its own name, or by that of a section of the settings."""
+    known = {each.section: each.kind for each in INPUTS} | KINDS
+    if name not in known:
+        raise SettingsError(f"No kind of input is called {name!r}. Choose from {', '.join(KINDS)}.")
+    return known[name]

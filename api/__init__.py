@@ -1,0 +1,1 @@
+"""Official life tables and mortality forecasts from death registrations and censuses."""

@@ -1,0 +1,7 @@
+"""What the corrections assumed, adjusted or doubt."""
+
+INFO: dict[str, str] = {}
+
+WARNINGS: dict[str, str] = {}
+
+PHRASES: dict[str, str] = {}

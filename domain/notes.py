@@ -1,0 +1,134 @@
+"""What a run assumed, adjusted or doubts: a code with parameters, worded by the catalogue."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from copy import copy
+from string import Formatter
+from typing import Any, Literal, Self
+
+from .catalogue import TEXTS, WARNINGS
+from .population import Population
+from .words import counted, listed, quoted, spans
+
+Severity = Literal["info", "warning"]
+
+
+class Message(str):
+    """English text that remembers its key in the catalogue and its parameters.
+
+    It is a string, so the notes of a fit print and compare as text.
+    """
+
+    key: str
+    parameters: dict[str, Any]
+
+    def __new__(cls, key: str, /, **parameters: Any) -> Self:
+        plain = {name: _plain(value) for name, value in parameters.items()}
+        message = super().__new__(cls, _English().format(TEXTS[key], **plain))
+        message.key, message.parameters = key, plain
+        return message
+
+    def __getnewargs_ex__(self) -> tuple[tuple[str], dict[str, Any]]:
+        return (self.key,), self.parameters
+
+    @property
+    def code(self) -> str:
+        return self.key.partition(".")[0]
+
+    def stored(self) -> dict[str, Any]:
+        """The parameters as JSON holds them, with `case` where the code has several texts."""
+        case = self.key.partition(".")[2]
+        values = {name: _stored(value) for name, value in self.parameters.items()}
+        return {"case": case, **values} if case else values
+
+    @classmethod
+    def restored(cls, code: str, stored: Mapping[str, Any]) -> Self:
+        """The message of a code and its stored parameters."""
+        parameters = {name: _restored(value) for name, value in stored.items()}
+        case = parameters.pop("case", None)
+        return cls(f"{code}.{case}" if case else code, **parameters)
+
+
+class Note:
+    """Something that was assumed, adjusted or left out, for one population or for all."""
+
+    population: Population | None = None
+
+    def __init__(self, key: str, /, **parameters: Any) -> None:
+        self.message = Message(key, **parameters)
+        self.code = self.message.code
+        self.severity: Severity = "warning" if key in WARNINGS else "info"
+
+    def about(self, population: Population | None) -> Self:
+        note = copy(self)
+        note.population = population
+        return note
+
+    @property
+    def parameters(self) -> str:
+        """As JSON."""
+        return json.dumps(self.message.stored(), ensure_ascii=False)
+
+    def as_dict(self) -> dict[str, str]:
+        return {"severity": self.severity, "code": self.code, "message": str(self.message)}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Note) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash((self.code, self.message, self.population))
+
+    def __repr__(self) -> str:
+        return f"Note({self.severity}, {self.code}: {self.message})"
+
+
+class _English(Formatter):
+    """Python's format specifications, and those that the catalogue describes."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        style, _, argument = format_spec.partition(":")
+        match style:
+            case "spans":
+                return spans(value)
+            case "quoted":
+                return quoted(value)
+            case "capitalized":
+                return str(value).capitalize()
+            case "counted":
+                return counted(value, argument)
+            case "joined":
+                return (argument or ", ").join(map(str, value))
+            case "listed" | "listed_quoted":
+                items = value if style == "listed" else map(quoted, value)
+                return listed(items, int(argument)) if argument else listed(items)
+        return format(value, format_spec)
+
+
+def _plain(value: Any) -> Any:
+    """Arrays and their numbers as Python's own, and any other object as its text."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Iterable) and not isinstance(value, Population):
+        return [_plain(item) for item in value]
+    return str(value)
+
+
+def _stored(value: Any) -> Any:
+    if isinstance(value, Message):
+        return {"code": value.code, "parameters": value.stored()}
+    if isinstance(value, list):
+        return [_stored(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return {"number": str(value)}  # JSON has neither NaN nor infinity
+    return value
+
+
+def _restored(value: Any) -> Any:
+    if isinstance(value, dict):
+        if "number" in value:
+            return float(value["number"])
+        return Message.restored(value["code"], value["parameters"])
+    return [_restored(item) for item in value] if isinstance(value, list) else value
