@@ -17,7 +17,7 @@ from measure import process, reference, report
 from threadpoolctl import threadpool_limits
 
 from jadval.models import Experience, bootstrap, model
-from jadval.models.forecasting.bootstrap.refits import refits
+from jadval.models.forecasting.evaluation.bootstrap.refits import refits
 
 ONE_THREAD = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 

@@ -9,7 +9,7 @@ import numpy as np
 from measure import ROOT, report
 
 from jadval.models import ModelError, life_table, model, model_names
-from jadval.models.forecasting.backtest import HeldOut, Window, converged_fit
+from jadval.models.forecasting.evaluation.backtest import HeldOut, Window, converged_fit
 
 sys.path.insert(0, str(ROOT / "tests"))
 from reference import experience

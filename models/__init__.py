@@ -4,9 +4,9 @@ from ..domain.errors import ModelError
 from .actuarial.cohort import cohort_values
 from .actuarial.table import MortalityTable
 from .experience import Experience
-from .forecasting.bootstrap.result import Bootstrap
-from .forecasting.bootstrap.run import bootstrap
 from .forecasting.contract import Fit, Model, Parameter
+from .forecasting.evaluation.bootstrap.result import Bootstrap
+from .forecasting.evaluation.bootstrap.run import bootstrap
 from .forecasting.forecast import Forecast
 from .forecasting.registry import model, model_names
 from .laws.catalogue import Gompertz, HeligmanPollard, Kannisto, Makeham, PhaseType

@@ -7,9 +7,13 @@ import numpy as np
 
 from ...models import Experience, Fit, Forecast, Model, ModelError, Parameter
 from ...models.arrays import Floats
-from ...models.forecasting.backtest import NotConverged, Window, converged_fit, held_out_forecasts
 from ...models.forecasting.contract import JumpOff
-from ...models.forecasting.ensemble.blend import EnsembleFit
+from ...models.forecasting.evaluation.backtest import (
+    NotConverged,
+    Window,
+    converged_fit,
+    held_out_forecasts,
+)
 
 _STATISTICS = ("n_cells", "n_parameters", "deviance", "log_likelihood", "aic", "bic")
 _GROSS_MISFIT = 2.0
@@ -75,7 +79,6 @@ def try_model(trial: Trial) -> Candidate:
 
 def _describe(fit: Fit, forecast: Forecast) -> Candidate:
     statistics = {name: getattr(fit, name) for name in _STATISTICS}
-    members = fit.members if isinstance(fit, EnsembleFit) else {}
     return Candidate(
         reason=_gross_misfit(fit),
         statistics={name: value for name, value in statistics.items() if np.isfinite(value)},
@@ -84,7 +87,7 @@ def _describe(fit: Fit, forecast: Forecast) -> Candidate:
         residuals=fit.residuals,
         forecast=forecast,
         diagnostics=fit.diagnostics(),
-        members={name: member.weight for name, member in members.items()},
+        members=fit.member_weights,
         notes=[*fit.notes, *forecast.notes],
     )
 

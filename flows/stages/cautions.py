@@ -7,7 +7,7 @@ import polars as pl
 from ...domain.population import Population
 from ...domain.words import spans
 from ...models import Experience
-from ...models.forecasting.shocks import shock_years
+from ...models.forecasting.evaluation.shocks import shock_years
 from ...transforms.cells import Note
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...domain.population import Population
 from ...models import Experience, Model, ModelError
-from ...models.forecasting import backtest
+from ...models.forecasting.evaluation import backtest
 from ...transforms.cells import Note
 from ..settings import Backtest, Forecasting, Valuation
 from .candidates import Candidate, Trial

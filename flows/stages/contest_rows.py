@@ -5,7 +5,7 @@ import polars as pl
 
 from ...models import Forecast
 from ...models.arrays import Floats, Ints
-from ...models.forecasting.backtest import ranks
+from ...models.forecasting.evaluation.backtest import ranks
 from ...transforms.cells import cells
 from ...warehouse import tables
 from .contest import Contest

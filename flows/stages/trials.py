@@ -2,14 +2,12 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from ...domain.population import Population
 from ...models import Experience, Model
-from ...models.forecasting.backtest import origins
-from ...models.forecasting.li_lee import LiLee
+from ...models.forecasting.evaluation.backtest import origins
 from ..settings import Settings
 from .candidates import Trial
 
@@ -32,9 +30,9 @@ def trials(
     result = {}
     for name, model in field.items():
         obstacle = None
-        if isinstance(model, LiLee):
-            model = replace(model, group=_other_sex(population, everyone))
-            if not model.group:
+        if model.needs_group:
+            model = model.with_group(group := _other_sex(population, everyone))
+            if not group:
                 obstacle = "It needs both sexes of the region and area, on the same ages and years."
         result[name] = Trial(
             model=model,

@@ -1,7 +1,7 @@
 """What every forecasting model provides: a specification, its fit, and the fit's forecast."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +16,7 @@ from ..experience import Experience
 from .forecast import Forecast
 from .likelihood import POISSON, Likelihood
 from .paths import draw_paths
-from .time_series import RandomWalk
+from .time_series.processes import RandomWalk
 
 JumpOff = Literal["fitted", "observed"]
 MAX_HORIZON, MAX_REPLICATES = 150, 100_000
@@ -102,6 +102,11 @@ class Fit(ABC):
         return Forecast(self.data.ages, years, mx, self.data.sex, notes, paths, seed)
 
     @property
+    def member_weights(self) -> dict[str, float]:
+        """The weight of each member of an ensemble, by name. Other fits have none."""
+        return {}
+
+    @property
     def last_fitted(self) -> Floats:
         """The last year's rates, from which `project` continues."""
         return self.mx[:, -1]
@@ -169,6 +174,11 @@ class Model(ABC):
 
     min_years: ClassVar[int] = 3
     min_ages: ClassVar[int] = 1
+    needs_group: ClassVar[bool] = False
+
+    def with_group(self, group: Sequence[Experience]) -> "Model":
+        """This model, given the other members of its group. Only `needs_group` models use them."""
+        return self
 
     def fit(self, data: Experience) -> Fit:
         """Raises ModelError, with the reason, where the data cannot support the model."""

@@ -3,24 +3,34 @@
 The futures come from the fit and not from its refits, whose data hold the sampling noise twice.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ...domain.errors import ModelError
 from ..arrays import Floats
 
-if TYPE_CHECKING:
-    from .contract import Fit
-
 PATHS_PER_REFIT, LEAST_REFITS, MOST_REFITS = 20, 10, 50
 MOST_RATIO = 100  # of a path's rate to the central one, either way
 _BLOCK = 100  # paths simulated at once, which bounds the memory
 
 
+class Projection(Protocol):
+    """What a fit must offer for its paths to be drawn."""
+
+    def project(self, horizon: int) -> Floats: ...
+
+    def simulate(self, horizon: int, count: int, rng: np.random.Generator) -> Floats: ...
+
+    def from_observed(self, mx: Floats) -> Floats: ...
+
+    def resampled(self, count: int, rng: np.random.Generator) -> Iterator["Projection"]: ...
+
+
 def draw_paths(
-    fit: "Fit", central: Floats, replicates: int, seed: int, from_observed: bool
+    fit: Projection, central: Floats, replicates: int, seed: int, from_observed: bool
 ) -> tuple[Floats, list[str]]:
     """Ages × years × replicates around `central`, and a note of each refit or rate set aside."""
     rng, horizon = np.random.default_rng(seed), central.shape[1]
@@ -52,7 +62,7 @@ def draw_paths(
 
 
 def _moves(
-    fit: "Fit", horizon: int, count: int, rng: np.random.Generator, from_observed: bool
+    fit: Projection, horizon: int, count: int, rng: np.random.Generator, from_observed: bool
 ) -> tuple[Floats | None, list[str]]:
     """The factors by which sampling error moves the forecast, ages × years × moves."""
     found = []

@@ -13,22 +13,25 @@ from .contract import Model
 
 # Each name's class, and the options that the name fixes.
 _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
-    "lee_carter": (".lee_carter:LeeCarter", {}),
-    "lee_carter_poisson": (".gapc.family:LeeCarterPoisson", {}),
-    "renshaw_haberman": (".gapc.family:RenshawHaberman", {}),
-    "apc": (".gapc.family:APC", {}),
-    "cbd": (".gapc.family:CBD", {}),
-    "m7": (".gapc.family:M7", {}),
-    "plat": (".gapc.family:Plat", {}),
-    "hyndman_ullah": (".hyndman_ullah:HyndmanUllah", {}),
-    "random_walk": (".random_walk:AgeRandomWalk", {}),
-    "li_lee": (".li_lee:LiLee", {}),
-    **{f"max_entropy_{n}": (".max_entropy:MaxEntropy", {"moments": n}) for n in (4, 5, 6)},
-    "ensemble": (".ensemble.blend:Ensemble", {}),
+    "lee_carter": (".models.lee_carter:LeeCarter", {}),
+    "lee_carter_poisson": (".models.gapc.family:LeeCarterPoisson", {}),
+    "renshaw_haberman": (".models.gapc.family:RenshawHaberman", {}),
+    "apc": (".models.gapc.family:APC", {}),
+    "cbd": (".models.gapc.family:CBD", {}),
+    "m7": (".models.gapc.family:M7", {}),
+    "plat": (".models.gapc.family:Plat", {}),
+    "hyndman_ullah": (".models.hyndman_ullah:HyndmanUllah", {}),
+    "random_walk": (".models.random_walk:AgeRandomWalk", {}),
+    "li_lee": (".models.li_lee:LiLee", {}),
+    **{
+        f"max_entropy_{n}": (".models.max_entropy.model:MaxEntropy", {"moments": n})
+        for n in (4, 5, 6)
+    },
+    "ensemble": (".models.ensemble.blend:Ensemble", {}),
 }
 # Reached by name, but no candidates unless asked for.
 _ON_REQUEST: dict[str, tuple[str, dict[str, Any]]] = {
-    "lee_carter_logit": (".lee_carter_logit:LeeCarterLogit", {}),
+    "lee_carter_logit": (".models.lee_carter_logit:LeeCarterLogit", {}),
 }
 
 

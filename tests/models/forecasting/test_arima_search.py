@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from jadval.models import ModelError
-from jadval.models.forecasting.arima_search import differences, search_arima
+from jadval.models.forecasting.time_series.arima_search import differences, search_arima
 
 NOISE = np.random.default_rng(0).normal(size=200)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jadval.models import Experience, Forecast
-from jadval.models.forecasting.backtest import HeldOut, Window, origins, ranks, standings
+from jadval.models.forecasting.evaluation.backtest import HeldOut, Window, origins, ranks, standings
 
 
 def test_the_papers_holdout_and_rolling_origins():

@@ -6,9 +6,9 @@ from scipy.spatial.distance import cdist
 
 import reference
 from jadval.models import Experience, ModelError, bootstrap, model
-from jadval.models.forecasting.bootstrap.refits import refits
-from jadval.models.forecasting.bootstrap.variogram import fit_variogram
-from jadval.models.forecasting.lee_carter import LeeCarter
+from jadval.models.forecasting.evaluation.bootstrap.refits import refits
+from jadval.models.forecasting.evaluation.bootstrap.variogram import fit_variogram
+from jadval.models.forecasting.models.lee_carter import LeeCarter
 
 METHODS = ["poisson", "binomial", "residual", "spatial"]
 

@@ -7,7 +7,7 @@ import pytest
 
 import reference
 from jadval.models import Experience, ModelError, model, model_names
-from jadval.models.forecasting.backtest import held_out_forecasts
+from jadval.models.forecasting.evaluation.backtest import held_out_forecasts
 
 ABRIDGED = [0, 1, *range(5, 90, 5)]
 pytestmark = pytest.mark.parametrize("name", model_names())

@@ -3,8 +3,8 @@ import pytest
 
 import reference
 from jadval.models import Experience, life_table, model
-from jadval.models.forecasting.backtest import HeldOut, Window
-from jadval.models.forecasting.ensemble.state_space import volatility
+from jadval.models.forecasting.evaluation.backtest import HeldOut, Window
+from jadval.models.forecasting.models.ensemble.state_space import volatility
 
 AGES, YEARS = np.arange(30, 90), np.arange(1990, 2020)
 TREND = 4e-5 * np.exp(0.095 * AGES[:, None] - 0.015 * (YEARS - 1990))

@@ -8,10 +8,10 @@ from statsmodels.tsa.arima_process import arma_generate_sample
 from statsmodels.tsa.stattools import acf, pacf
 
 from jadval.models import Experience, ModelError, model
-from jadval.models.forecasting.autoregression import Autoregression
-from jadval.models.forecasting.box_jenkins import diagnose
-from jadval.models.forecasting.indices import index_process
-from jadval.models.forecasting.time_series import Arima
+from jadval.models.forecasting.time_series.autoregression import Autoregression
+from jadval.models.forecasting.time_series.box_jenkins import diagnose
+from jadval.models.forecasting.time_series.indices import index_process
+from jadval.models.forecasting.time_series.processes import Arima
 
 
 def series(n, d=1):

@@ -3,8 +3,8 @@ import pytest
 
 import reference
 from jadval.models import Experience, ModelError, model
-from jadval.models.forecasting.autoregression import Autoregression
-from jadval.models.forecasting.time_series import Arima
+from jadval.models.forecasting.time_series.autoregression import Autoregression
+from jadval.models.forecasting.time_series.processes import Arima
 
 
 def simulated(pace):

@@ -3,7 +3,7 @@ import pytest
 
 import reference
 from jadval.models import Experience, model
-from jadval.models.forecasting.log_rates import log_rates
+from jadval.models.forecasting.models.log_rates import log_rates
 
 MODELS = ["lee_carter", "random_walk", "li_lee", "hyndman_ullah", "max_entropy_4", "max_entropy_6"]
 LOGS = -7 + 0.5 * np.arange(8)[:, None] - 0.03 * np.arange(9)

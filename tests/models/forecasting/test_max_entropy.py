@@ -4,8 +4,8 @@ import pytest
 
 import reference
 from jadval.models import Experience, model
-from jadval.models.forecasting.moment_problem import MomentProblem, summarise
-from jadval.models.forecasting.time_series import RandomWalk
+from jadval.models.forecasting.models.max_entropy.moment_problem import MomentProblem, summarise
+from jadval.models.forecasting.time_series.processes import RandomWalk
 from jadval.models.life_tables import life_table
 
 POINTS = np.append(0.2, np.arange(1, 101) + 0.5)

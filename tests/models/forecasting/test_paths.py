@@ -10,7 +10,7 @@ from scipy import stats
 import reference
 from jadval.models import Experience, ModelError, model
 from jadval.models.forecasting.forecast import bounds
-from jadval.models.forecasting.lee_carter import LeeCarter
+from jadval.models.forecasting.models.lee_carter import LeeCarter
 
 Z = stats.norm.ppf(0.975)
 

@@ -3,7 +3,7 @@ import pytest
 
 import reference
 from jadval.models import Experience, life_table, model
-from jadval.models.forecasting.shocks import shock_years
+from jadval.models.forecasting.evaluation.shocks import shock_years
 
 
 def with_factors(factors):

@@ -1,0 +1,1 @@
+"""How far a fit can be trusted: the backtest, the bootstrap and shock years."""

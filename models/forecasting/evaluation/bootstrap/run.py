@@ -1,0 +1,138 @@
+"""The bootstrap of any fit: draw deaths, refit, forecast."""
+
+from collections import Counter
+from dataclasses import replace
+from numbers import Integral
+from typing import Literal, get_args
+
+import numpy as np
+
+from .....domain.errors import ModelError
+from ....arrays import Floats
+from ...contract import MAX_REPLICATES, Fit
+from ...models.log_rates import cell_note
+from .result import Bootstrap
+from .variogram import Shape
+
+Method = Literal["poisson", "binomial", "residual", "spatial"]
+Around = Literal["fitted", "observed"]
+BATCH = 16  # small enough to stay in the processor's cache
+
+
+def bootstrap(
+    fit: Fit,
+    replicates: int,
+    *,
+    method: Method = "poisson",
+    seed: int = 0,
+    horizon: int | None = None,
+    innovations: bool = True,
+    around: Around | None = None,
+    variogram: Shape | None = None,
+) -> Bootstrap:
+    """Refit to `replicates` sets of resampled deaths and, given a `horizon`, forecast each.
+
+    Without `innovations`, paths carry the error in the parameters alone. Resampled residuals
+    go `around` the fitted rates unless told. `variogram` fixes the spatial method's shape.
+    """
+    # Imported here, so that importing jadval.models does not load SciPy's solvers.
+    from . import draws
+    from .refits import refits
+
+    _check(fit, replicates, method, seed, around, variogram)
+    central = None if horizon is None else fit.forecast(horizon)
+    # Two streams, so that asking for a forecast changes no refit.
+    past, future = np.random.default_rng(seed).spawn(2)
+    if method in ("poisson", "binomial"):
+        sampler = (draws.poisson if method == "poisson" else draws.binomial)(fit.data)
+    else:
+        paper, spatial = around == "observed", method == "spatial"
+        sampler = draws.residual(fit, past, paper=paper, spatial=spatial, shape=variogram)
+
+    mx = np.empty((replicates, *fit.data.shape))
+    paths = np.empty((replicates, len(fit.data.ages), horizon or 0))
+    values = {k: np.full((replicates, len(v.values)), np.nan) for k, v in fit.parameters.items()}
+    kept, failures = 0, Counter[str]()
+    for start in range(0, replicates, BATCH):
+        for each in refits(fit, sampler.draw(min(BATCH, replicates - start), past)):
+            try:
+                if isinstance(each, ModelError):
+                    raise each
+                if horizon:
+                    paths[kept] = _path(each, horizon, future if innovations else None)
+            except ModelError as error:
+                failures[str(error)] += 1
+                continue
+            mx[kept] = each.mx
+            for name, rows in values.items():
+                found = each.parameters.get(name)
+                if found and np.array_equal(found.labels, fit.parameters[name].labels):
+                    rows[kept] = found.values
+            kept += 1
+
+    notes = [*sampler.notes, *_bias_notes(fit, mx[:kept])]
+    if failures:
+        text = f"{replicates - kept} of {replicates} replicates failed"
+        reason = f"Most often: {failures.most_common(1)[0][0]}"
+        if not kept:
+            raise ModelError(f"{text}. {reason}")
+        notes.append(f"{text} and are left out, so intervals may be too narrow. {reason}")
+    if central:
+        partial = [] if innovations else ["The paths carry the error in the parameters alone."]
+        more = [*central.notes, *notes, *partial]
+        central = replace(central, paths=np.moveaxis(paths[:kept], 0, -1), seed=seed, notes=more)
+    return Bootstrap(
+        fit=fit,
+        replicates=kept,
+        failed=replicates - kept,
+        notes=notes,
+        parameters={name: rows[:kept].T for name, rows in values.items()},
+        mx=np.moveaxis(mx[:kept], 0, -1),
+        variogram=sampler.variogram,
+        forecast=central,
+    )
+
+
+def _bias_notes(fit: Fit, mx: Floats) -> list[str]:
+    """Percentile intervals take for granted that the replicates centre on the fit."""
+    if len(mx) < 30:  # too few to tell
+        return []
+    ratios = (np.log(mx[:, age] / fitted) for age, fitted in enumerate(fit.mx))
+    off = np.array([np.abs(each.mean(axis=0)) > each.std(axis=0) + 1e-9 for each in ratios])
+    text = "have replicates centred over one standard deviation from the fit: doubtful intervals."
+    return cell_note(fit.data, off, text)
+
+
+def _path(fit: Fit, horizon: int, rng: np.random.Generator | None) -> Floats:
+    if rng is None:
+        return fit.forecast(horizon).mx
+    with np.errstate(over="ignore", invalid="ignore"):
+        path = fit.simulate(horizon, 1, rng)[..., 0]
+        if fit.jump_off == "observed":
+            path = fit.from_observed(path)
+    if not (np.isfinite(path).all() and path.min() > 0):
+        raise ModelError("The path runs off to rates of zero or infinity.")
+    return path
+
+
+def _check(
+    fit: Fit, replicates: int, method: str, seed: int, around: str | None, shape: str | None
+) -> None:
+    if not isinstance(fit, Fit):
+        raise ModelError("The bootstrap takes a fit, such as model('lee_carter').fit(data).")
+    if not fit.converged:
+        raise ModelError("The fit did not converge, so it cannot be bootstrapped. See its notes.")
+    if not (isinstance(replicates, Integral) and 1 <= replicates <= MAX_REPLICATES):
+        raise ModelError(f"replicates is {replicates!r}; give 1 to {MAX_REPLICATES:,}.")
+    if not (isinstance(seed, Integral) and seed >= 0):
+        raise ModelError(f"seed is {seed!r}; give a whole number, 0 or more.")
+    if method not in get_args(Method):
+        raise ModelError(f"method is {method!r}; use one of {', '.join(get_args(Method))}.")
+    for name, value, choices, methods in (
+        ("around", around, get_args(Around), ("residual", "spatial")),
+        ("variogram", shape, get_args(Shape), ("spatial",)),
+    ):
+        if value is not None and value not in choices:
+            raise ModelError(f"{name} is {value!r}; use {' or '.join(choices)}.")
+        if value is not None and method not in methods:
+            raise ModelError(f"{name} applies only to the {' or '.join(methods)} method.")

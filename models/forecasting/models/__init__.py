@@ -1,0 +1,1 @@
+"""The models. Each is one file or folder here, and one line in the registry."""

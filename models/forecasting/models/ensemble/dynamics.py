@@ -1,0 +1,123 @@
+"""How log death rates move from year to year, as a linear Gaussian system.
+
+    log m(x, t) = level(x, t) + cohort(t − x) + passing shock(x, t)
+    level(x, t + 1) = level(x, t) + lasting pace(x, t) + fading pace(x, t) + step(x, t)
+
+Every term is smooth over age. The state holds the level, the two paces (as coefficients of a
+few age patterns) and the cohort effect at each single age.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ....arrays import Floats
+
+_PATTERNS = 12
+_OPEN_GROUP_WIDTH = 15  # a grouped table's last group is open, and most of its deaths fall in this
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Standard deviations of log rates, a year, and reaches over age or memories in years."""
+
+    common_step: float = 0.007
+    smooth_step: float = 0.012
+    step_reach: float = 6.0
+    own_step: float = 0.003
+    common_pace: float = 0.008
+    smooth_pace: float = 0.003
+    pace_walk: float = 0.07  # of the lasting pace's own scale
+    fading_pace: float = 0.0085
+    pace_reach: float = 18.0
+    pace_memory: float = 10.0
+    shock: float = 0.009
+    shock_reach: float = 40.0
+    noise: float = 0.009
+    smooth_cohort: float = 0.06
+    own_cohort: float = 0.014
+    cohort_reach: float = 9.0
+    cohort_memory: float = 40.0
+
+
+# What is believed before any data: the yearly fall in rates, and who moves most, by age.
+_USUAL_FALL = ([0, 25, 50, 75, 100], [0.038, 0.018, 0.018, 0.021, 0.007])
+_VOLATILITY = ([20, 55, 90], [1.35, 1.0, 0.62])
+_SHOCK_REACH = ([50, 90], [1.0, 1.3])
+_COHORT_SHOWS = ([15, 45], [0.65, 1.0])
+
+
+class Dynamics:
+    """The system's matrices on one grid of ages. A root R stands for the covariance R R'."""
+
+    def __init__(self, ages: tuple[int, ...], s: Scales) -> None:
+        steps = np.diff(ages)
+        widths = np.append(steps, 1 if (steps[-1:] == 1).all() else _OPEN_GROUP_WIDTH)
+        age = np.array(ages) + widths / 2
+        self.place = age + 4 * np.log(age)  # the first years of life differ most from each other
+        n, singles = len(ages), int(widths.sum())
+        self.level, self.pace = slice(0, n), slice(n, n + 2 * min(n, _PATTERNS))
+        self.cohort = slice(self.pace.stop, self.pace.stop + singles)
+        self.size = self.cohort.stop
+
+        size = np.interp(age, *_VOLATILITY)
+        sizes, own = np.outer(size, size), np.diag(1 / np.sqrt(widths))
+        self.usual_pace: Floats = -np.interp(age, *_USUAL_FALL)
+        self.step = sizes * (s.common_step**2 + s.smooth_step**2 * self.near(s.step_reach))
+        self.step += s.own_step**2 * own
+        lasting = sizes * (s.common_pace**2 + s.smooth_pace**2 * self.near(s.pace_reach))
+        fading = sizes * s.fading_pace**2 * self.near(s.pace_reach)
+        self.patterns = np.hstack([root(each)[:, -_PATTERNS:] for each in (lasting, fading)])
+        kept = np.exp(-1 / s.pace_memory)
+        self.pace_kept = np.repeat([1, kept], min(n, _PATTERNS))
+        self.pace_step = np.repeat([s.pace_walk**2, 1 - kept**2], min(n, _PATTERNS))
+        felt = np.interp(age, *_SHOCK_REACH)
+        self.shock = np.outer(felt, felt) * s.shock**2 * self.near(s.shock_reach) + s.noise**2 * own
+
+        self.cohorts = s.smooth_cohort**2 * matern(np.arange(singles), s.cohort_reach)
+        self.cohorts += s.own_cohort**2 * np.eye(singles)
+        self.cohort_kept = np.exp(-1 / s.cohort_memory)
+        # The youngest cohort is predicted from those before it.
+        self.newborn = np.linalg.solve(self.cohorts[1:, 1:], self.cohorts[1:, 0])
+        self.cohort_step = (1 - self.cohort_kept**2) * self.cohorts
+        self.cohort_step[0, 0] += self.cohorts[0, 0] - self.newborn @ self.cohorts[1:, 0]
+        self._starts = np.array(ages) - ages[0]
+        self._cohort_share = np.interp(age, *_COHORT_SHOWS) / widths
+
+    def near(self, reach: float) -> Floats:
+        return matern(self.place, reach)
+
+    def advance(self, states: Floats) -> Floats:
+        """States (one a column) a year on, before the usual pace and anything random."""
+        later = np.empty_like(states)
+        later[self.level] = states[self.level] + self.patterns @ states[self.pace]
+        later[self.pace] = self.pace_kept[:, None] * states[self.pace]
+        cohorts = later[self.cohort]
+        cohorts[1:] = self.cohort_kept * states[self.cohort][:-1]
+        cohorts[0] = self.newborn @ cohorts[1:]
+        return later
+
+    def log_rates(self, states: Floats) -> Floats:
+        cohorts = states[self.cohort]
+        if len(cohorts) > len(self._starts):
+            cohorts = np.add.reduceat(cohorts, self._starts)
+        logs: Floats = states[self.level] + self._cohort_share[:, None] * cohorts
+        return logs
+
+
+@lru_cache(maxsize=64)
+def dynamics(ages: tuple[int, ...], scales: Scales) -> Dynamics:
+    return Dynamics(ages, scales)
+
+
+def matern(places: np.ndarray, reach: float) -> Floats:
+    """Matérn 5/2 correlations."""
+    distance = np.abs(places[:, None] - places) * np.sqrt(5) / reach
+    return np.asarray((1 + distance + distance**2 / 3) * np.exp(-distance), dtype=float)
+
+
+def root(covariance: Floats) -> Floats:
+    """R with R R' equal to a covariance that may be singular; its largest columns last."""
+    values, vectors = np.linalg.eigh(covariance)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)), dtype=float)

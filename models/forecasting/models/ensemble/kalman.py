@@ -1,0 +1,86 @@
+"""A Kalman filter for Poisson deaths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from ....arrays import Floats
+from ....experience import Experience
+from ....smoothing import whittaker
+from .dynamics import Dynamics
+
+
+@dataclass(frozen=True)
+class Filtered:
+    state: Floats  # in the last year, as a column
+    covariance: Floats
+    log_mx: Floats  # each year's estimate from the data up to it, without its passing shock
+    evidence: float  # log predictive density of the years after the first, less a constant
+    freedom: float  # the effective number of parameters
+
+
+def kalman(data: Experience, system: Dynamics) -> Filtered:
+    weights = np.where(data.usable, data.weights, 0)
+    deaths, exposure = weights * data.deaths, np.maximum(weights * data.exposure, 1e-9)
+    state, covariance = _prior(data, deaths, exposure, system)
+    log_mx, evidence, freedom = np.empty(data.shape), 0.0, 0.0
+    for t, gap in enumerate(np.diff(data.years, prepend=data.years[0])):
+        for _ in range(gap):
+            state, covariance = _predict(state, covariance, system)
+        with_state = system.log_rates(covariance)
+        of_state = system.log_rates(with_state.T)
+        spread = of_state + system.shock
+        # The Poisson likelihood is linearised near each cell's posterior mode, so that a cell
+        # with no deaths, or a surprise, needs no iteration.
+        expected, certainty = (
+            exposure[:, t] * np.exp(system.log_rates(state)[:, 0]),
+            1 / spread.diagonal(),
+        )
+        mode = expected * (deaths[:, t] + certainty) / (expected + certainty)
+        surprise = np.log(mode / expected) + deaths[:, t] / mode - 1
+        factor = cholesky(spread + np.diag(1 / mode), lower=True, check_finite=False)
+        solved = solve_triangular(factor, np.column_stack([with_state, surprise]), lower=True)
+        gain, whitened = solved[:, :-1], solved[:, -1:]
+        state, covariance = state + gain.T @ whitened, covariance - gain.T @ gain
+        log_mx[:, t] = system.log_rates(state)[:, 0]
+        left = of_state.diagonal() - np.sum(system.log_rates(gain.T) ** 2, axis=1)
+        freedom += float(np.sum(left / (1 / mode + system.shock.diagonal())))
+        if t:
+            gaussian = -np.sum(whitened**2) / 2 - np.log(factor.diagonal() * np.sqrt(mode)).sum()
+            poisson = deaths[:, t] * np.log(mode) - mode + (deaths[:, t] - mode) ** 2 / (2 * mode)
+            evidence += float(gaussian + poisson.sum())
+    return Filtered(state, covariance, log_mx, evidence, freedom)
+
+
+def _prior(
+    data: Experience, deaths: Floats, exposure: Floats, system: Dynamics
+) -> tuple[Floats, Floats]:
+    """The age pattern of all the years together, held loosely; the paces and cohorts at zero."""
+    total = deaths.sum(axis=1)
+    trend = np.exp(np.outer(system.usual_pace, data.years - data.years[0]))
+    at_risk = (exposure * trend).sum(axis=1)
+    pooled = np.log((total + 0.5) / at_risk)
+    weights = np.where(data.usable.any(axis=1), total + 0.5, 0)
+    rest = slice(
+        int(data.ages[0] == 0 and weights[0] > 0), None
+    )  # infants are no part of the curve
+    stiffness = 300 / np.median(data.widths) ** 3
+    if np.count_nonzero(weights[rest]) > 1:
+        pooled[rest] = whittaker(pooled[rest], np.minimum(weights[rest], 500), stiffness)
+
+    state, covariance = np.zeros((system.size, 1)), np.eye(system.size)
+    state[system.level, 0] = pooled
+    wiggle = 0.025**2 * (system.near(2) + 0.3 * np.eye(len(pooled)))
+    covariance[system.level, system.level] = 0.3**2 * system.near(15) + wiggle
+    covariance[system.cohort, system.cohort] = system.cohorts
+    return state, covariance
+
+
+def _predict(state: Floats, covariance: Floats, system: Dynamics) -> tuple[Floats, Floats]:
+    state, covariance = system.advance(state), system.advance(system.advance(covariance).T)
+    state[system.level, 0] += system.usual_pace
+    covariance[system.level, system.level] += system.step
+    covariance[system.pace, system.pace] += np.diag(system.pace_step)
+    covariance[system.cohort, system.cohort] += system.cohort_step
+    return state, covariance

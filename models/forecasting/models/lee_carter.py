@@ -1,0 +1,90 @@
+"""Lee-Carter by singular value decomposition: log m = a(x) + b(x) k(t)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ...arrays import Floats, Mask
+from ...experience import Experience
+from ...life_tables import life_table
+from ..contract import Fit, Model, Parameter
+from ..time_series.indices import ArimaOrder, index_process, order_notes
+from ..time_series.processes import Process
+from .factors import FactorFit, factor_rates, first_factor, process_of
+from .log_rates import log_rates
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeeCarter(Model):
+    """Lee and Carter (1992). `adjust` names what k is solved again to match in each year."""
+
+    adjust: Literal["none", "deaths", "life_expectancy"] = "none"
+    period_order: ArimaOrder | None = None  # None is a random walk with drift
+
+    def replicate(self, fit: Fit, rng: np.random.Generator) -> FactorFit:
+        return self.estimate(fit.data.with_deaths(rng.poisson(fit.data.deaths)), process_of(fit))
+
+    def estimate(self, data: Experience, like: Process | None = None) -> FactorFit:
+        logs, notes = log_rates(data)
+        ax = logs.mean(axis=1)
+        bx, kt = first_factor(logs - ax[:, None])
+        if self.adjust != "none":
+            kt, matched = self._adjusted(data, logs, ax, bx, kt)
+            if not matched.all():
+                years = ", ".join(map(str, data.years[~matched]))
+                what = self.adjust.replace("_", " ")
+                notes.append(f"No k matches the {what} of {years}, so it was left unadjusted.")
+        notes += order_notes(self.period_order, len(kt), "period")
+        process = (
+            like.on(kt, data.years) if like else index_process(kt, data.years, self.period_order)
+        )
+        return FactorFit(
+            data=data,
+            mx=factor_rates(ax, bx[:, None], kt[None]),
+            n_parameters=2 * len(ax) + len(kt) - 2,
+            parameters={
+                "ax": Parameter("age", data.ages, ax),
+                "bx": Parameter("age", data.ages, bx),
+                "kt": Parameter("year", data.years, kt),
+            },
+            notes=notes,
+            level=ax,
+            patterns=bx[:, None],
+            processes=[process],
+        )
+
+    def _adjusted(
+        self, data: Experience, logs: Floats, ax: Floats, bx: Floats, kt: Floats
+    ) -> tuple[Floats, Mask]:
+        exposure = np.where(data.usable, data.exposure, 0)
+
+        def measure(mx: Floats) -> Floats:
+            if self.adjust == "deaths":
+                return np.asarray((exposure * mx).sum(axis=0))
+            return np.asarray(life_table(mx, data.ages, sex=data.sex).ex[0])
+
+        # The target keeps real zeros, except in the open group, where lives must end.
+        observed = np.where(data.usable, data.mx, np.exp(logs))
+        if self.adjust == "life_expectancy":
+            observed[-1] = np.exp(logs[-1])
+        target = measure(observed)
+
+        def miss(k: Floats) -> Floats:
+            return np.log(measure(factor_rates(ax, bx[:, None], k[None])) / target)
+
+        return roots(miss, kt, reach=0.5 / np.abs(bx).max())
+
+
+def roots(miss: Callable[[Floats], Floats], start: Floats, reach: float) -> tuple[Floats, Mask]:
+    """Newton's method on every year at once. A year with no root keeps its start."""
+    k, nudge = start, 1e-6 * reach
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for _ in range(30):
+            error = miss(k)
+            if (found := np.abs(error) < 1e-10).all():
+                break
+            step = np.nan_to_num(error * nudge / (miss(k + nudge) - error))
+            k = np.where(found, k, k - np.clip(step, -reach, reach))
+    return np.where(found, k, start), found

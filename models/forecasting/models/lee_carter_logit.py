@@ -1,0 +1,89 @@
+"""Lee-Carter on the odds of dying: logit q = a(x) + b(x) k(t)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit
+
+from ...arrays import Floats
+from ...experience import Experience
+from ..contract import Fit, Model, Parameter
+from ..likelihood import BINOMIAL, central_rate, initial_exposure
+from ..time_series.indices import ArimaOrder, index_process, order_notes
+from ..time_series.processes import Process
+from .factors import FactorFit, first_factor, process_of
+from .lee_carter import roots
+from .log_rates import HALF_DEATH, cell_note, log_rates
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class LogitFit(FactorFit):
+    def rates(self, indices: Floats) -> Floats:
+        level = self.level.reshape(-1, *[1] * (indices.ndim - 1))
+        return central_rate(expit(level + np.tensordot(self.patterns, indices, 1)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeeCarterLogit(Model):
+    """After Iranpanah and Tavassoli, whose own estimate of q is `deaths="two_year"`.
+
+    That averages each year's deaths with the next's, over one year's lives.
+    """
+
+    deaths: Literal["same_year", "two_year"] = "same_year"
+    period_order: ArimaOrder | None = (1, 1, 0)  # None is a random walk with drift
+
+    def replicate(self, fit: Fit, rng: np.random.Generator) -> LogitFit:
+        return self.estimate(fit.data.with_deaths(rng.poisson(fit.data.deaths)), process_of(fit))
+
+    def estimate(self, data: Experience, like: Process | None = None) -> LogitFit:
+        lives = np.where(data.usable, initial_exposure(data.deaths, data.exposure), 0)
+        logits, notes = self._logits(data, lives)
+        ax = logits.mean(axis=1)
+        bx, kt = first_factor(logits - ax[:, None])
+        total = np.where(data.usable, data.deaths, 0).sum(axis=0)
+
+        def qx(k: Floats) -> Floats:
+            return np.asarray(expit(ax[:, None] + np.outer(bx, k)))
+
+        def miss(k: Floats) -> Floats:
+            return np.asarray(np.log((lives * qx(k)).sum(axis=0) / total))
+
+        kt, matched = roots(miss, kt, reach=0.5 / np.abs(bx).max())
+        if not matched.all():
+            years = ", ".join(map(str, data.years[~matched]))
+            notes.append(f"No k matches the deaths of {years}, so it was left unadjusted.")
+        ax, kt = ax + bx * kt.mean(), kt - kt.mean()
+        order = self.period_order
+        return LogitFit(
+            data=data,
+            mx=central_rate(qx(kt)),
+            n_parameters=2 * len(ax) + len(kt) - 2,
+            parameters={
+                "ax": Parameter("age", data.ages, ax),
+                "bx": Parameter("age", data.ages, bx),
+                "kt": Parameter("year", data.years, kt),
+            },
+            notes=notes + order_notes(order, len(kt), "period"),
+            likelihood=BINOMIAL,
+            level=ax,
+            patterns=bx[:, None],
+            processes=[like.on(kt, data.years) if like else index_process(kt, data.years, order)],
+        )
+
+    def _logits(self, data: Experience, lives: Floats) -> tuple[Floats, list[str]]:
+        dying, notes = data.deaths.copy(), []
+        if self.deaths == "two_year":
+            paired = np.zeros(data.shape, dtype=bool)
+            paired[:, :-1] = data.usable[:, 1:] & (np.diff(data.years) == 1)
+            dying[paired] = (dying + np.roll(dying, -1, axis=1))[paired] / 2
+            notes += cell_note(data, data.usable & ~paired, "have no next year, and use their own.")
+        surviving = lives - dying
+        few = data.usable & (dying > 0) & (surviving < HALF_DEATH)
+        surviving[few] = HALF_DEATH
+        notes += cell_note(data, few, f"had their survivors raised to {HALF_DEATH}.")
+        # The odds are a rate of deaths to survivors, and have the same holes to fill.
+        odds = Experience(data.ages, data.years, dying, surviving.clip(0), weights=data.weights)
+        logits, filled = log_rates(odds)
+        return logits, notes + filled
