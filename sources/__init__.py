@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ..domain.errors import SourceError
+from ..domain.notes import Note
 from .calendars import Calendar, decimal_year
-from .messages import Note
 from .options import CensusSource, Source
 
 if TYPE_CHECKING:

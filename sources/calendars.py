@@ -3,15 +3,16 @@
 import datetime
 import re
 import unicodedata
-from typing import Literal
+from typing import Literal, get_args
 
 from ..domain.errors import SourceError
+from ..domain.notes import Message
 from ..domain.words import quoted
 
 Calendar = Literal["gregorian", "solar_hijri"]
 
 _DATE = re.compile(r"(\d{4}) ?[-/.–٫] ?(\d{1,2}) ?[-/.–٫] ?(\d{1,2})")
-NAMES = {"gregorian": "Gregorian", "solar_hijri": "Solar Hijri"}
+NAMES = {name: Message(f"calendar_name.{name}") for name in get_args(Calendar)}
 
 
 def calendar_of(year: int) -> Calendar:

@@ -3,10 +3,9 @@
 import polars as pl
 
 from ..domain.inputs import Kind
+from ..domain.notes import Note
 from ..domain.population import POPULATION
-from ..domain.words import counted, listed
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
-from .messages import Note
 
 _MOST_CHILDREN = 15  # per woman; no population's mean comes near
 
@@ -17,11 +16,7 @@ def finish_children(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list
     refuse(cells, is_outside.all().over(kind.schedule), "no mothers are aged 15-49", remedy)
     notes = []
     if (outside := cells.filter(is_outside)).height:
-        message = (
-            f"Children: {counted(outside.height, 'group')} of mothers not known to be aged 15-49 "
-            f"set aside ({listed(outside['place'], 3)})."
-        )
-        notes.append(Note("info", "mothers_set_aside", message))
+        notes.append(Note("mothers_set_aside", count=outside.height, places=outside["place"]))
     cells = cells.filter(~is_outside)
     check_copies(cells)
     check_values(cells, kind)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..domain.errors import SourceError
-from ..domain.words import listed, quoted
+from ..domain.notes import Note
+from ..domain.words import quoted
 from . import records
 from .files import File, Fingerprint, Sheet, find_files, sheets
 from .labels import MONTHS, fold, is_total
 from .layout import Table, plain_table
 from .layout.vocabulary import stated
-from .messages import Note
 from .options import Source
 from .publishers import tables_of
 
@@ -43,9 +43,8 @@ def open_extracts(source: Source, base: Path, *, may_be_records: bool = True) ->
         tables = {one.name: tables_of(one, file.name, source) for one in opened}
         if not any(tables.values()):
             raise _no_table(file, opened, source)
-        if others := [quoted(name or "") for name, own in tables.items() if not own]:
-            message = f"{file.name}: sheets with no table by age skipped: {listed(others)}."
-            found.notes.append(Note("info", "sheets_skipped", message))
+        if others := [name or "" for name, own in tables.items() if not own]:
+            found.notes.append(Note("sheets_skipped", file=file.name, sheets=others))
         found.tables += _named_by_sheet([t for own in tables.values() for t in own], source)
     found.files = list(dict.fromkeys(found.files))
     return found

@@ -7,13 +7,13 @@ from pathlib import Path
 import polars as pl
 
 from ..domain.errors import SourceError
-from ..domain.words import counted, listed, quoted
+from ..domain.notes import Message, Note
+from ..domain.words import listed, quoted
 from .extracts import named_columns
 from .files import Fingerprint
 from .labels import LabelError, NumberError, clean_name, fold, parse_numbers, skeleton, tidy
 from .layout import Table
 from .member_options import MemberSource
-from .messages import Note
 from .options import Source
 from .records.dates import date_table
 from .selection import select
@@ -65,8 +65,7 @@ def read_members(source: MemberSource, base: Path) -> Members:
     others = [t for t in tables if t.sheet is not None and not _layout(t, source)]
     if 0 < len(others) < len(tables):
         tables = [t for t in tables if not any(t is other for other in others)]
-        message = f"Sheets without members skipped: {listed(t.name for t in others)}."
-        notes.append(Note("warning", "sheets_skipped", message))
+        notes.append(Note("sheets_skipped.members", tables=[table.name for table in others]))
     for table in tables:
         if not _layout(table, source):
             raise table.error(
@@ -82,8 +81,7 @@ def read_members(source: MemberSource, base: Path) -> Members:
         raise SourceError(error.file, error.place, error.cause, "Correct where") from None
     notes += remarks
     if len(tables) > 1:
-        message = f"Read as one scheme: {listed(table.name for table in tables)}."
-        notes.append(Note("info", "pooled", message))
+        notes.append(Note("pooled", tables=[table.name for table in tables]))
     spells = pl.concat(
         _spells(table, source, notes).with_columns(table=pl.lit(number))
         for number, table in enumerate(tables)
@@ -152,8 +150,11 @@ def _layout(table: Table, source: MemberSource) -> dict[str, str] | None:
 def _spells(table: Table, source: MemberSource, notes: list[Note]) -> pl.DataFrame:
     keys = _layout(table, source) or {}
     cells = {name: table.cells[key] for name, key in keys.items()}
-    read = [f"{name} from {quoted(table.headers[int(key)])}" for name, key in keys.items()]
-    notes.append(Note("info", "columns", f"{table.name}: {listed(read)}."))
+    read = [
+        Message("read_from", column=name, header=table.headers[int(key)])
+        for name, key in keys.items()
+    ]
+    notes.append(Note("columns", table=table.name, columns=read))
     if "birth_date" in cells:
         birth, *ends = _days(table, [cells[name] for name in _DATES], source)
         ages = [(end - birth) / _YEAR for end in ends]
@@ -171,19 +172,14 @@ def _spells(table: Table, source: MemberSource, notes: list[Note]) -> pl.DataFra
         columns["member"] = ids = ids.replace(spellings) if spellings else ids
         _refuse(table, ids.is_in(["", *_NO_VALUE]), "the member's id is empty", "Fill it in")
     if source.pension:
-        amounts, remarks = _named(table, source.pension), list[str]()
-        columns["pension"] = _numbers(table, amounts, "the pension", source, remarks)
-        if remarks:  # which quote a value
-            message = f"{table.name}: the mark in the pensions is read as grouping thousands."
-            notes.append(Note("info", "thousands", message))
+        amounts, grouped = _named(table, source.pension), list[str]()
+        columns["pension"] = _numbers(table, amounts, "the pension", source, grouped)
+        if grouped:
+            notes.append(Note("thousands.pensions", table=table.name))
     for index, header in enumerate(table.headers):
         is_id = not source.id and skeleton(header) in _IDS
         if is_id and table.cells[str(index)].is_duplicated().any():
-            message = (
-                f"{table.name}: {quoted(header)} repeats, but each row is taken as a member, which "
-                "overstates the liability if rows are spells. Join them with id (--id)."
-            )
-            notes.append(Note("warning", "unjoined_spells", message))
+            notes.append(Note("unjoined_spells", table=table.name, header=header))
     return pl.DataFrame(columns)
 
 
@@ -192,10 +188,10 @@ def _numbers(
     texts: pl.Series,
     what: str,
     source: MemberSource,
-    remarks: list[str] | None = None,
+    grouped: list[str] | None = None,
 ) -> pl.Series:
-    """Ages, or with `remarks` amounts, which may be grouped in thousands."""
-    counts = remarks is not None
+    """Ages; or, given `grouped`, amounts, which may have thousands separators."""
+    counts = grouped is not None
     try:
         return parse_numbers(
             texts.replace("-", "") if not counts else texts,  # a dash is no age, though it is 0
@@ -203,7 +199,7 @@ def _numbers(
             separator=table.separator,
             typed=table.typed,
             counts=counts,
-            remarks=remarks,
+            grouped=grouped,
         )
     except NumberError as error:
         line = table.cells["line"][error.row % table.cells.height]
@@ -233,8 +229,8 @@ def _levels(tables: list[Table], name: str, source: MemberSource, notes: list[No
     if not any(_find(table, name) for table in tables):
         _named(tables[0], name)
 
-    def note(code: str, text: str) -> None:
-        notes.append(Note("warning", code, f"{source.path}: {text}."))
+    def note(key: str, **parameters: object) -> None:
+        notes.append(Note(key, file=source.path, covariate=name, **parameters))
 
     parts = []
     for table in tables:
@@ -242,10 +238,10 @@ def _levels(tables: list[Table], name: str, source: MemberSource, notes: list[No
             parts.append(table.cells[key])
         else:
             parts.append(pl.repeat("", table.cells.height, eager=True))
-            note("covariate_absent", f"{table.name} has no {name}, so there it is unknown")
+            note("covariate_absent", table=table.name)
     texts = pl.concat(parts)
     if marked := int(texts.is_in(_NO_VALUE).sum()):
-        note("marked_unknown", f"{name} is taken as unknown in {counted(marked, 'cell')} like NA")
+        note("marked_unknown", count=marked)
     spellings: dict[str, str] = {}
     levels: dict[str, str | None] = {}
     for text in texts.unique().sort():
@@ -254,5 +250,5 @@ def _levels(tables: list[Table], name: str, source: MemberSource, notes: list[No
         is_known = shown and shown not in _NO_VALUE
         levels[text] = spellings.setdefault(clean_name(shown), shown) if is_known else None
     if len(set(map(fold, spellings))) < len(spellings):
-        note("levels_alike", f"levels of {name} that differ only in letter case are kept apart")
+        note("levels_alike")
     return texts.replace_strict(levels, return_dtype=pl.String)

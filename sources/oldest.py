@@ -3,8 +3,7 @@
 import polars as pl
 
 from ..domain.inputs import Kind
-from ..domain.words import counted, listed
-from .messages import Note
+from ..domain.notes import Note
 
 # No registry lowers its open age this far in some years only; a file cut short does.
 _LOWEST_CHANGED_OPEN_AGE = 70
@@ -30,13 +29,8 @@ def close_last_age(
     cells = cells.with_columns(closes=closes.fill_null(False))
     notes = []
     if (closed := cells.filter("closes")).height:
-        ages = listed(closed["age"].unique().sort())
-        files = listed(closed["file"].unique().sort(), 3)
-        message = (
-            f"{files}: the {kind.name} data stop at age {ages} with no open group, "
-            "so the last age is taken to include all higher ones."
-        )
-        notes.append(Note("warning", "closed_last_age", message))
+        ages, files = (closed[column].unique().sort() for column in ("age", "file"))
+        notes.append(Note("closed_last_age", files=files, kind=kind.name, ages=ages))
     return cells.with_columns(width=pl.when(~pl.col("closes")).then(_WIDTH)).drop("closes"), notes
 
 
@@ -68,14 +62,16 @@ def pool_oldest(cells: pl.DataFrame, kind: Kind, pool_from: int) -> tuple[pl.Dat
     )
     notes = []
     if sound.height > pooled.height or (sound["age"] != sound["start"]).any():
-        ages = listed(pooled["age"].unique().sort())
-        message = f"{kind.name.capitalize()}: ages from {ages} up are pooled into one open group."
-        notes.append(Note("info", "pooled_ages", message))
+        notes.append(Note("pooled_ages", kind=kind.name, ages=pooled["age"].unique().sort()))
     if empty.height:
-        message = (
-            f"{kind.name.capitalize()}: {counted(empty.height, 'empty cell')} at ages from "
-            f"{pool_from} up counted as nothing (first: {empty['place'][0]})."
+        notes.append(
+            Note(
+                "empty_oldest_cells",
+                kind=kind.name,
+                count=empty.height,
+                age=pool_from,
+                place=empty["place"][0],
+            )
         )
-        notes.append(Note("info", "empty_oldest_cells", message))
     parts = (cells.filter(~is_old), pooled, old.filter("is_faulty"))
     return pl.concat([part.select(cells.columns) for part in parts]), notes

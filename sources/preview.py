@@ -7,12 +7,12 @@ import polars as pl
 
 from ..domain.errors import SourceError
 from ..domain.inputs import KINDS, Kind, kind_named
+from ..domain.notes import Note
 from ..domain.words import counted, listed
 from .columns import kinds_held, measures_in
 from .extracts import Extracts, open_extracts
 from .layout.vocabulary import MEASURES, subject
 from .members import members_as_read
-from .messages import Note
 from .oldest import close_last_age
 from .options import Source
 from .reader import read_extracts
@@ -65,12 +65,11 @@ def _detect(extracts: Extracts, source: Source) -> tuple[list[Kind], list[Note]]
     else:
         held |= chosen
     has_year = source.year is not None or any("year" in t.roles for t in extracts.tables)
-    why = ""
+    key = "kind"
     if held == {"value"} and (named := subject([Path(source.path).name])):
-        held, why = {named}, ", going by the file's name"
+        held, key = {named}, "kind.by_name"
     if kinds := kinds_held(held, has_year):
-        message = f"{source.path}: read as {' and '.join(kind.name for kind in kinds)}{why}."
-        return kinds, [Note("info", "kind", message)]
+        return kinds, [Note(key, file=source.path, kinds=[kind.name for kind in kinds])]
     if "life expectancy" in held:
         cause = "the file holds only life expectancies, and no counts"
         raise SourceError(source.path, None, cause, "Use a file of deaths, population or rates")
@@ -109,7 +108,7 @@ def _finished(rows: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]
             finished, notes = finish(dated, kind)
             rows = rows if kind.is_dated else finished
         except SourceError as error:
-            notes = [Note("warning", "unusable", f"A run would stop at {error}")]
+            notes = [Note("unusable", error=str(error))]
     unused = [
         name for name in ("family", "level") if name in kind.keys and rows[name].is_null().all()
     ]
@@ -121,20 +120,18 @@ def _faults(rows: pl.DataFrame, kind: Kind) -> list[Note]:
     age, count = pl.col("age"), pl.col(kind.count)
     due = (age + pl.col("width")).fill_null(_NO_POOLING).shift().over(kind.keys)
     faults = {
-        "the count is empty or negative": (count.is_null() | count.is_nan() | (count < 0))
-        & age.lt(100).fill_null(True),
-        "the age group overlaps another": due > age,
-        "ages are missing before this one": (due < age) & (pl.col("sex") != "unknown"),
+        "count": (count.is_null() | count.is_nan() | (count < 0)) & age.lt(100).fill_null(True),
+        "overlap": due > age,
+        "gap": (due < age) & (pl.col("sex") != "unknown"),
     }
     rows = rows.sort("age", "width", nulls_last=True)
-    messages = [
-        f"{bad['place'][0]}: {cause} ({counted(bad.height, 'cell')})."
-        for cause, is_bad in faults.items()
+    notes = [
+        Note(f"would_block.{fault}", place=bad["place"][0], count=bad.height)
+        for fault, is_bad in faults.items()
         if (bad := rows.filter(is_bad)).height
     ]
     partial = rows.drop_nulls("missing_periods").unique("year", maintain_order=True).sort("year")
-    messages += [
-        f"{file}: {year} lacks {what}, which blocks a run unless accept_partial_years is set."
-        for file, year, what in partial["file", "year", "missing_periods"].rows()
+    return notes + [
+        Note("would_block.partial_year", file=file, year=year, periods=periods)
+        for file, year, periods in partial["file", "year", "missing_periods"].rows()
     ]
-    return [Note("warning", "would_block", message) for message in messages]

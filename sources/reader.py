@@ -7,7 +7,7 @@ import polars as pl
 
 from ..domain.errors import SourceError
 from ..domain.inputs import DEFAULTS, Kind, kind_named
-from ..domain.words import counted, listed, quoted
+from ..domain.notes import Message, Note
 from . import records
 from .calendars import Calendar, calendar_of
 from .columns import check_settings, find_column, fit, match_columns, part_columns
@@ -19,7 +19,6 @@ from .files import Fingerprint
 from .labels import abridged_widths, fold, sex_codes, skeleton
 from .layout import Table
 from .layout.vocabulary import role
-from .messages import Note, coded_sexes
 from .options import Source
 from .rows import part_labels, row_schema, typed_rows
 from .selection import select
@@ -112,9 +111,8 @@ def _from_tables(
         frames.append(rows)
         notes += remarks
     filters = {fold(header) for header in source.where}
-    if names := [quoted(name) for name in unneeded if fold(name) not in filters]:
-        message = f"{source.path}: columns ignored in reading {kind.name}: {listed(names, 40)}."
-        notes.append(Note("info", "ignored_columns", message))
+    if names := [name for name in unneeded if fold(name) not in filters]:
+        notes.append(Note("ignored_columns", file=source.path, kind=kind.name, headers=names))
     rows = pl.concat(frames, how="diagonal")
     rows = rows.with_columns(pl.col(column).fill_null("total") for column in parts.values())
     rows, repeats = _without_echoes(rows, tables, kind, source)
@@ -142,8 +140,7 @@ def _of_kind(tables: list[Table], kind: Kind, source: Source) -> tuple[list[Tabl
         if own == surest[table.file] or (is_alike and "value" in table.roles):
             kept.append(table)
         else:
-            message = f"{table.name}: a table that does not hold {kind.values[0]} is skipped."
-            notes.append(Note("info", "table_skipped", message))
+            notes.append(Note("table_skipped", table=table.name, measure=kind.values[0]))
     return kept, notes
 
 
@@ -168,7 +165,7 @@ def _with_sexes(table: Table, source: Source) -> Table:
     if key is None or not (codes := sex_codes(table.cells[key].unique())):
         return table
     cells = table.cells.with_columns(pl.col(key).replace(codes))
-    return replace(table, cells=cells, notes=(*table.notes, coded_sexes(table.file)))
+    return replace(table, cells=cells, notes=(*table.notes, Note("coded_sexes", file=table.file)))
 
 
 def _with_age_ends(table: Table, source: Source) -> Table:
@@ -205,20 +202,16 @@ def _matched(table: Table, kind: Kind, source: Source, columns: dict[str, str]) 
     headers = {name: table.headers[int(key)] for name, key in columns.items()}
     notes = []
     pairs = [
-        f"{quoted(header)} as {name}"
+        Message("read_as", text=header, meaning=name)
         for name, header in headers.items()
         if fold(header) != name and name not in source.columns
         if not (table.is_wide and header == "value")
     ]
     if pairs:
-        notes.append(Note("info", "synonyms", f"{table.file}: reading {listed(pairs)}."))
+        notes.append(Note("synonyms", file=table.file, columns=pairs))
     is_loose = kind.name == "exposure" and fit(table, kind, source) < 2
     if is_loose and "population" in (role(headers["exposure"]), table.subject):
-        message = (
-            f"{table.file}: the population is taken as person-years of exposure, "
-            "which is right only for a mean or mid-year population."
-        )
-        notes.append(Note("warning", "population_as_exposure", message))
+        notes.append(Note("population_as_exposure", file=table.file))
     return notes
 
 
@@ -232,9 +225,8 @@ def _without_echoes(
     is_echo = pl.col("width").is_null() & (pl.len().over(cell) == 2) & ~cell.is_first_distinct()
     if not (echoes := rows.filter(is_echo)).height:
         return rows, []
-    places = counted(echoes["place"].n_unique(), "repeated row")
-    message = f"{source.path}: {places} of totals, open or unknown ages counted once."
-    return rows.filter(~is_echo), [Note("info", "repeated_rows", message)]
+    note = Note("repeated_rows", file=source.path, count=echoes["place"].n_unique())
+    return rows.filter(~is_echo), [note]
 
 
 def _without_totals(
@@ -242,8 +234,7 @@ def _without_totals(
 ) -> tuple[pl.DataFrame, list[Note]]:
     is_total = pl.col("age").eq_missing(TOTAL) | pl.col("year").eq_missing(TOTAL)
     number = rows.select(is_total.sum()).item()
-    message = f"{source.path}: {counted(number, 'row')} of all ages or years skipped."
-    notes = [Note("info", "totals_set_aside", message)] if number else []
+    notes = [Note("totals_set_aside.unchecked", file=source.path, count=number)] if number else []
     return one_for_each_cell(rows.filter(~is_total), kind.keys), notes
 
 
@@ -254,11 +245,8 @@ def _widen_abridged(rows: pl.DataFrame, source: Source) -> tuple[pl.DataFrame, l
     if not (widths := abridged_widths(bounds)):
         return rows, []
     width = pl.col("age").replace_strict(widths, default=None, return_dtype=pl.Int32)
-    message = f"{source.path}: the ages {listed(bounds, 4)} are read as lower bounds of groups."
-    return (
-        rows.with_columns(width=pl.when("is_bare").then(width)),
-        [Note("info", "lower_bounds", message)],
-    )
+    note = Note("lower_bounds", file=source.path, ages=bounds)
+    return rows.with_columns(width=pl.when("is_bare").then(width)), [note]
 
 
 def _check_calendar(rows: pl.DataFrame, source: Source, calendar: Calendar) -> list[Note]:
@@ -267,8 +255,6 @@ def _check_calendar(rows: pl.DataFrame, source: Source, calendar: Calendar) -> l
     if not foreign:
         return []
     offset = source.year_offset + (-621 if calendar == "solar_hijri" else 621)
-    message = (
-        f"{source.path}: the years {listed(foreign, 3)} do not belong to the project's calendar, "
-        f'"{calendar}". Set year_offset = {offset} for this source, or change the calendar.'
-    )
-    return [Note("warning", "other_calendar", message)]
+    return [
+        Note("other_calendar", file=source.path, years=foreign, calendar=calendar, offset=offset)
+    ]

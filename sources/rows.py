@@ -7,6 +7,7 @@ from typing import TypeVar
 import polars as pl
 
 from ..domain.inputs import DEFAULTS, Kind
+from ..domain.notes import Note
 from ..domain.population import POPULATION
 from ..domain.words import quoted
 from .counts.checks import TOTAL
@@ -28,10 +29,10 @@ from .labels import (
     parse_sex,
     parse_year,
     period_length,
+    thousands_mark,
 )
 from .layout import Table
 from .layout.vocabulary import MEASURES, in_thousands, role
-from .messages import Note
 from .options import Source
 
 T = TypeVar("T")
@@ -195,7 +196,7 @@ def _periods(table: Table, key: str) -> tuple[Mapping[str, object], dict[str, in
 def _numbers(table: Table, key: str, name: str, source: Source, notes: list[Note]) -> pl.Series:
     """Empty, NaN and negative counts pass, for validation to show them all together."""
     text = table.cells[key]
-    remarks: list[str] = []
+    grouped: list[str] = []
     is_count = name not in ("mx", "qx")
     try:
         numbers = parse_numbers(
@@ -204,23 +205,20 @@ def _numbers(table: Table, key: str, name: str, source: Source, notes: list[Note
             separator=table.separator,
             typed=table.typed,
             counts=is_count,
-            remarks=remarks,
+            grouped=grouped,
         )
     except NumberError as error:
         cause = f"{name} {quoted(text[error.row])} {error.cause}"
         raise table.error(table.cells["line"][error.row], cause, error.remedy) from None
+    notes += [Note(f"numbers.{thousands_mark(n)}", file=table.file, example=n) for n in grouped]
     if table.blank_is_zero and (text == "").any():
         numbers = numbers.set(text == "", 0.0)
-        remarks.append("empty cells are read as 0")
+        notes.append(Note("numbers.empty", file=table.file))
     if text.is_in(["-", "–", "—"]).any():
-        remarks.append("a dash is read as 0")
-    notes += [Note("info", "numbers", f"{table.file}: {remark}.") for remark in remarks]
+        notes.append(Note("numbers.dash", file=table.file))
     is_only = len(table.roles & MEASURES) < 2 or name in ("population", "exposure")
     about = [table.headers[int(key)], *(table.titles if is_only else ())]
     if is_count and any(map(in_thousands, about)):
-        message = (
-            f"{table.name}: the {name} is said to be in thousands, and is multiplied by 1,000."
-        )
-        notes.append(Note("warning", "thousands", message))
+        notes.append(Note("thousands", table=table.name, measure=name))
         return (numbers * 1000).round(6)
     return numbers

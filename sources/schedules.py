@@ -3,12 +3,11 @@
 import polars as pl
 
 from ..domain.inputs import Kind
+from ..domain.notes import Note
 from ..domain.population import POPULATION
-from ..domain.words import listed
 from .children import finish_children
 from .counts import set_aside_totals
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
-from .messages import Note
 
 _OPEN_FROM = 65  # a schedule that stops younger covers only part of life
 _MX_BELOW_ONE_UNTIL = 80
@@ -91,9 +90,7 @@ def _open_last_age(
     is_open = is_last & pl.col("is_bare") & (AGE >= _OPEN_FROM) & may_open
     notes = []
     if ages := cells.filter(is_open)["age"].unique().sort().to_list():
-        name = kind.name.replace("_", " ").capitalize()
-        message = f"{name}: the last age ({listed(ages)}) is read as an open group."
-        notes.append(Note("info", "last_age_open", message))
+        notes.append(Note("last_age_open", kind=kind.name.replace("_", " "), ages=ages))
     width = pl.when(~is_open).then(WIDTH).alias("width")
     return cells.select(*kind.keys, "age", width, *kind.values), notes
 

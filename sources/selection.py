@@ -7,12 +7,12 @@ from dataclasses import replace
 import polars as pl
 
 from ..domain.errors import SourceError
-from ..domain.words import counted, listed, quoted
+from ..domain.notes import Note
+from ..domain.words import listed, quoted
 from .columns import find_column, no_column
 from .labels import LabelError, fold, known_area, parse_sex, parse_year, skeleton
 from .layout import Table
 from .layout.vocabulary import role
-from .messages import Note
 from .options import Source
 
 
@@ -38,14 +38,17 @@ def select(tables: list[Table], source: Source) -> tuple[list[Table], list[Note]
                 found.update(matches.values())
                 rows = table.cells.filter(pl.col(key).is_in(list(matches)))
                 kept.append(replace(table, cells=rows))
-        absent = listed(quoted(item) for item in values if item not in found)
-        among = f" among those chosen by {listed(earlier)}" if earlier else ""
-        cause = f"no row{among} has {header} = {absent or '[]'}"
+        absent = [item for item in values if item not in found]
         if not kept:
+            among = f" among those chosen by {listed(earlier)}" if earlier else ""
+            cause = f"no row{among} has {header} = {listed(map(quoted, absent)) or '[]'}"
             remedy = f"Choose from the values present: {listed(map(quoted, sorted(present)), 40)}"
             raise SourceError(source.path, "where", cause, remedy)
         if absent:
-            notes.append(Note("warning", "unmatched_value", f"{source.path}: {cause}."))
+            case = "unmatched_value.among" if earlier else "unmatched_value"
+            notes.append(
+                Note(case, file=source.path, header=header, values=absent, earlier=earlier)
+            )
         tables = kept
         earlier.append(header)
     return [_by_default(table, source) for table in tables], notes
@@ -70,14 +73,18 @@ def _by_default(table: Table, source: Source) -> Table:
         if (others := table.cells.filter(~is_kept)).is_empty():
             continue
         labels = others[key].unique().sort()
-        what = f"{default.others} ({default.header} {listed(labels, 5)})"
-        remedy = f"set where = {{ {default.header} = {quoted(labels[0])} }}"
         if others.height == table.cells.height:
-            raise table.error(
-                others["line"][0], f"there are only rows {what}", f"To use them, {remedy}"
-            )
-        text = f"{counted(others['line'].n_unique(), 'row')} {what} skipped. To read them, {remedy}"
-        table = replace(table, cells=table.cells.filter(is_kept)).noting("rows_skipped", text)
+            cause = f"there are only rows {default.others} ({default.header} {listed(labels, 5)})"
+            remedy = f"To use them, set where = {{ {default.header} = {quoted(labels[0])} }}"
+            raise table.error(others["line"][0], cause, remedy)
+        table = replace(table, cells=table.cells.filter(is_kept)).noting(
+            "rows_skipped",
+            count=others["line"].n_unique(),
+            which=default.others,
+            header=default.header,
+            labels=labels,
+            example=labels[0],
+        )
     return table
 
 

@@ -8,13 +8,13 @@ import polars as pl
 
 from ..domain.errors import SourceError
 from ..domain.inputs import Kind, kind_named
-from ..domain.words import counted, listed, quoted
+from ..domain.notes import Note
+from ..domain.words import listed
 from .calendars import Calendar, decimal_year, normal_date
 from .copies import one_for_each_cell
 from .counts import set_aside_totals
 from .files import Fingerprint
 from .labels import skeleton
-from .messages import Note
 from .oldest import close_last_age, pool_oldest
 from .options import CensusSource, Source
 from .reader import read
@@ -102,8 +102,7 @@ def _date(
     years = rows["year"].drop_nulls().unique().to_list()
     # The file may well count its years in the other calendar.
     if len(years) == 1 and abs(years[0] - int(time)) not in (0, 621, 622):
-        message = f"{source.path}: rows of the year {years[0]} are given the date {date}."
-        notes.append(Note("warning", "census_year", message))
+        notes.append(Note("census_year", file=source.path, year=years[0], date=date))
     year = pl.lit(int(time), pl.Int32)
     return rows.with_columns(year=year, date=pl.lit(date), time=pl.lit(time, pl.Float64)), notes
 
@@ -123,13 +122,10 @@ def _keep_years(
         )
     if not outside:
         return rows, []
-    message = (
-        f"{kind.name.capitalize()}: {counted(len(outside), 'year')} outside {first}-{last} "
-        f"left out ({listed(outside, 6)})."
+    note = Note(
+        "years_left_out", kind=kind.name, count=len(outside), first=first, last=last, years=outside
     )
-    return rows.filter(pl.col("year").is_between(first, last)), [
-        Note("info", "years_left_out", message)
-    ]
+    return rows.filter(pl.col("year").is_between(first, last)), [note]
 
 
 def _similar_names(cells: pl.DataFrame, kind: Kind) -> list[Note]:
@@ -139,9 +135,5 @@ def _similar_names(cells: pl.DataFrame, kind: Kind) -> list[Note]:
         seen: dict[str, str] = {}
         for name in cells[column].unique().sort():
             if (other := seen.setdefault(skeleton(name), name)) != name:
-                message = (
-                    f"{kind.name.capitalize()}: the {column}s {quoted(other)} and {quoted(name)} "
-                    "are kept apart. If they are one, spell them alike."
-                )
-                notes.append(Note("warning", "similar_names", message))
+                notes.append(Note(f"similar_names.{column}", kind=kind.name, one=other, other=name))
     return notes

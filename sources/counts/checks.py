@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from ...domain.words import counted, listed
-from ..messages import Note
+from ...domain.notes import Message, Note
 
 TOTAL = -1  # as an age or a year
 
@@ -25,26 +24,26 @@ class Checks:
     over: dict[str, None] = field(default_factory=dict)
     checked: int = 0
 
-    def note(self, code: str, text: str, *, warn: bool = False) -> None:
-        self.notes.append(Note("warning" if warn else "info", code, f"{self.name}: {text}."))
+    def note(self, key: str, **parameters: object) -> None:
+        self.notes.append(Note(key, file=self.name, **parameters))
 
-    def compare(self, totals: pl.DataFrame, over: list[str], used: str = "parts are") -> None:
-        """`totals` has the count, `parts` and `place`."""
+    def compare(self, totals: pl.DataFrame, over: list[str], *, uses_total: bool = False) -> None:
+        """Warn of totals that differ from their parts. `totals` has the count, parts and place."""
         self.checked += totals.height
         self.over |= dict.fromkeys(over if totals.height else ())
         unequal = totals.filter(differs(pl.col(self.count), pl.col("parts")))
         if unequal.height:
             first = unequal.row(0, named=True)
-            year = f" for {first['year']}" if (first.get("year") or TOTAL) != TOTAL else ""
-            text = (
-                f"the total over {' and '.join(over)} differs from its parts in "
-                f"{counted(unequal.height, 'cell')}; the {used} used. {first['place']} has "
-                f"{first[self.count]:,.10g}{year} where the parts sum to {first['parts']:,.10g}"
-            )
-            self.note("totals_mismatch", text, warn=True)
+            sums = {"place": first["place"], "total": first[self.count], "parts": first["parts"]}
+            if first.get("year") in (None, TOTAL):
+                example = Message("unequal_total", **sums)
+            else:
+                example = Message("unequal_total.year", year=first["year"], **sums)
+            key = "totals_mismatch.total_used" if uses_total else "totals_mismatch"
+            self.note(key, columns=over, count=unequal.height, example=example)
 
     def summary(self) -> list[Note]:
         if not self.checked:
             return self.notes
-        text = f"{counted(self.checked, 'total')} over {listed(self.over)} checked and counted once"
-        return [Note("info", "totals_set_aside", f"{self.name}: {text}."), *self.notes]
+        checked = Note("totals_set_aside", file=self.name, count=self.checked, columns=self.over)
+        return [checked, *self.notes]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ...domain.words import counted, listed
 from .checks import TOTAL, Checks, differs
 
 _AGE, _WIDTH = pl.col("age"), pl.col("width")
@@ -67,11 +66,7 @@ def count_once(
         )
         rows = rows.update(rest_rows.drop("end"), on="position", include_nulls=True)
         first = rows.filter(position == rests[0][0])["place"][0]
-        text = (
-            f"in {counted(len(rests), 'age group')}, some ages also have rows of their own; "
-            f"the group keeps only the rest (first: {first})"
-        )
-        checks.note("overlap_subtracted", text, warn=True)
+        checks.note("overlap_subtracted", count=len(rests), place=first)
     return rows.drop("position")
 
 
@@ -108,15 +103,15 @@ def apply_totals(rows: pl.DataFrame, series: list[str], checks: Checks) -> pl.Da
     is_last = _AGE.eq(_AGE.max().over("file", "region", "year")) & (_AGE >= _LOWEST_OPENED)
     opens = (pl.col("is_complete") & is_last & ~has_open & (_WIDTH > 1)).fill_null(False)
     if (opened := rows.filter(opens)).height:
-        groups = listed(f"{a}-{a + w - 1}" for a, w in sorted(set(opened["age", "width"].rows())))
-        years = listed(opened["year"].drop_nulls().unique().sort(), 6)
-        text = f"the last age group ({groups}) completes the total, so it is read as open"
-        checks.note("last_group_opened", text + (f" in {years}" if years else ""), warn=True)
+        groups = [f"{a}-{a + w - 1}" for a, w in sorted(set(opened["age", "width"].rows()))]
+        if years := opened["year"].drop_nulls().unique().sort().to_list():
+            checks.note("last_group_opened.years", groups=groups, years=years)
+        else:
+            checks.note("last_group_opened", groups=groups)
     return rows.with_columns(width=pl.when(~opens).then(_WIDTH)).drop("is_complete")
 
 
 def _zero(rows: pl.DataFrame, is_zero: pl.Expr, checks: Checks) -> pl.DataFrame:
     if number := rows.select(is_zero.sum()).item():
-        text = f"{counted(number, 'empty cell')} read as 0, as the totals show"
-        checks.note("blank_is_zero", text)
+        checks.note("blank_is_zero", count=number)
     return rows.with_columns(pl.when(is_zero).then(0.0).otherwise(checks.count).alias(checks.count))

@@ -3,8 +3,7 @@
 import polars as pl
 
 from ...domain.inputs import Kind
-from ...domain.words import counted
-from ..messages import Note
+from ...domain.notes import Message, Note
 
 _ROUNDING = 0.02  # counts published to two decimals
 
@@ -23,16 +22,14 @@ def set_aside_totals(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, lis
     spare = marked.filter("is_spare")
     if spare.is_empty():
         return cells, []
-    name = kind.name.capitalize()
-    message = f"{name}: {counted(spare.height, 'total')} of both sexes set aside for their parts."
-    notes = [Note("info", "totals_set_aside", message)]
+    notes = [Note("totals_set_aside.sexes", kind=kind.name, count=spare.height)]
     unequal = spare.filter((count - pl.col("parts")).abs() > _ROUNDING).sort(cell, nulls_last=True)
     if unequal.height:
         first = unequal.row(0, named=True)
-        message = (
-            f"{name}: the total of both sexes differs from its parts in "
-            f"{counted(unequal.height, 'cell')}; the parts are used. {first['place']} has "
-            f"{first[kind.count]:,.10g} where the parts sum to {first['parts']:,.10g}."
+        example = Message(
+            "unequal_total", place=first["place"], total=first[kind.count], parts=first["parts"]
         )
-        notes.append(Note("warning", "totals_mismatch", message))
+        notes.append(
+            Note("totals_mismatch.sexes", kind=kind.name, count=unequal.height, example=example)
+        )
     return marked.filter(~pl.col("is_spare")).select(cells.columns), notes

@@ -8,9 +8,9 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS, Kind
-from ...domain.words import listed, quoted
+from ...domain.notes import Message, Note
+from ...domain.words import quoted
 from ..copies import one_for_each_cell
-from ..messages import Note
 from ..options import Source
 from .checks import TOTAL, Checks
 from .overlaps import apply_totals, count_once
@@ -42,7 +42,7 @@ def reconcile(
         raise SourceError(None, undated["place"][0], cause, "Give every row its year")
     if parts:
         rows = _add_up(_check_periods(rows, names, source, checks), kind, parts)
-        checks.note("summed", f"rows are added up over {listed(parts.values())}")
+        checks.note("summed", columns=parts.values())
     return rows, checks.summary()
 
 
@@ -71,12 +71,12 @@ def _check_periods(
     by = [column for column, name in names.items() if name not in (*IN_A_YEAR, "cause")]
     rows = with_missing(rows, columns[unit], unit, by, checks.count)
     if unit == "week" and (years := short_of_week_53(rows, columns[unit])):
-        text = f"there is no week 53 in {listed(years)}, which has one if the weeks are ISO's"
-        checks.note("week_53", text, warn=True)
+        checks.note("week_53", years=years)
     partial = rows.drop_nulls("missing_periods").unique("year", maintain_order=True).sort("year")
     if partial.height and source.accept_partial_years:
-        gaps = (f"{year} lacks {what}" for year, what in partial["year", "missing_periods"].rows())
-        checks.note("partial_year", f"accepted as they stand: {listed(gaps, 6)}", warn=True)
+        lacking = partial["year", "missing_periods"].rows()
+        gaps = [Message("year_lacks", year=year, periods=periods) for year, periods in lacking]
+        checks.note("partial_year", gaps=gaps)
         return rows.with_columns(missing_periods=pl.lit(None, pl.String))
     return rows
 

@@ -6,7 +6,6 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS
-from ...domain.words import quoted
 from .checks import TOTAL, Checks, differs
 
 _CELL = ["age", "width"]
@@ -66,10 +65,10 @@ def set_aside(rows: pl.DataFrame, names: Mapping[str, str], checks: Checks) -> p
         compared = compared.unique("position", keep="first").sort("position")
         checks.compare(compared, [names.get(column, column) for column in over])
         if "age" in over and alone.height:
-            text = f"totals with no ages are kept as of unknown age (first: {alone['place'][0]})"
+            first = alone["place"][0]
             alone = alone.filter(count.fill_null(0) != 0).with_columns(age=pl.lit(None, pl.Int32))
             if alone.height:
-                checks.note("total_only", text, warn=True)
+                checks.note("total_only", place=first)
         kept = pl.concat([kept, alone])
     return kept.sort("position").drop("position", "pattern")
 
@@ -86,7 +85,7 @@ def prefer_total(
     totals = rows.filter(is_total).join(
         sums, others + _CELL, nulls_equal=True, maintain_order="left"
     )
-    checks.compare(totals, [names[column]], used="total is")
+    checks.compare(totals, [names[column]], uses_total=True)
     return rows.filter(is_total | ~has_total)
 
 
@@ -114,14 +113,13 @@ def find_unnamed(
     for name, place, is_found, is_doubtful in verdicts.select(
         column, "place", is_total.alias("found"), (is_sum & (peers > 2)).alias("doubtful")
     ).iter_rows():
-        text = f"the {names[column]} {quoted(name)} equals the sum of the others"
         if is_found:
-            checks.note("unnamed_total", f"{text}, so it is read as their total", warn=bool(name))
+            key = "unnamed_total" if name else "unnamed_total.empty"
+            checks.note(key, column=names[column], label=name)
             rows = rows.with_columns(label.replace(name, total_label(column)))
         elif not name:
             cause = f"the {names[column]} is empty, and the row is not the total of the others"
             raise SourceError(None, place, cause, 'Fill it in, if need be with "unknown"')
         elif is_doubtful:
-            remedy = "If it is their total, leave it out with where"
-            checks.note("unnamed_total", f"{text}. {remedy}", warn=True)
+            checks.note("unnamed_total.doubtful", column=names[column], label=name)
     return rows

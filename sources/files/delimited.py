@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import polars as pl
 
 from ...domain.errors import SourceError
+from ...domain.notes import Message, Note
 from .. import limits
-from ..messages import Note
 from . import separators
 from .encodings import blocks, detect
 from .file import File, Sheet, empty, numbered, trimmed
@@ -40,8 +40,8 @@ def read_text(file: File, encoding: str | None, separator: str | None, head: int
     else:
         mark = separators.sniff(sample[:_SNIFFED].to_list())
         if mark != ",":
-            message = f"{file.name}: columns are separated by {separators.NAMES[mark]}s."
-            notes.append(Note("info", "separator", message))
+            marks = Message(f"separator_name.{separators.NAMES[mark]}")
+            notes.append(Note("separator", file=file.name, marks=marks))
     is_quoted = 2 * sample.str.contains('"', literal=True).sum() > len(sample)
     if mark == separators.SPACES and not is_quoted:
         rows = _part_aligned(rows)

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from ...domain.errors import SourceError
+from ...domain.notes import Note
 from ...domain.words import quoted
 from .. import limits
-from ..messages import Note
 from .file import File, accessing
 
 _BLOCK = limits.LINE_LENGTH.most
@@ -61,7 +61,7 @@ def detect(
     if codec is None or codec in ("utf-8", named):
         return codec or "utf-8", []
     shown = codec.upper().replace("CP", "Windows-")
-    return codec, [Note("info", "encoding", f"{file.name}: read as {shown} text.")]
+    return codec, [Note("encoding", file=file.name, encoding=shown)]
 
 
 def blocks(file: File, codec: str) -> Iterator[str]:

@@ -15,7 +15,7 @@ from typing import Literal
 import polars as pl
 
 from ...domain.errors import SourceError
-from ..messages import Note
+from ...domain.notes import Note
 
 Format = Literal["text", "parquet", "workbook"]
 SheetChoice = str | int | Sequence[str | int] | None

@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from ...domain.errors import SourceError
-from ...domain.words import listed, quoted
+from ...domain.notes import Note
+from ...domain.words import quoted
 from .. import limits
-from ..messages import Note
 from .file import File, Format, Origin, accessing, damaged, empty, protected
 from .markup import is_markup
 
@@ -136,7 +136,7 @@ class _Unpacker:
         if "[Content_Types].xml" in archive.namelist():
             raise _foreign(name, "an Office document but no workbook")
         members = [m for m in archive.infolist() if not (m.is_dir() or _is_litter(m.filename))]
-        skipped = [quoted(m.filename) for m in members if _is_document(m.filename)]
+        skipped = [m.filename for m in members if _is_document(m.filename)]
         members = [m for m in members if not _is_document(m.filename)]
         if not members:
             raise SourceError(name, None, "the zip archive holds no table", "Check what is in it")
@@ -152,7 +152,7 @@ class _Unpacker:
             shown = "".join(c if c.isprintable() or c == "\u200c" else "?" for c in member.filename)
             files += self.files(f"{name}/{shown}", plain, depth + 1)
         if skipped:
-            note = Note("info", "skipped_members", f"{name}: not tables: {listed(skipped)}.")
+            note = Note("skipped_members", file=name, names=skipped)
             files[0] = replace(files[0], notes=(*files[0].notes, note))
         return files
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 from ...domain.errors import SourceError
+from ...domain.notes import Note
 from .. import limits
-from ..messages import Note
 from .choice import choose
 from .encodings import detect, undecodable
 from .file import File, Sheet, SheetChoice, cells_of, damaged, numbered
@@ -49,8 +49,8 @@ def read_markup(
     for name in choose(names, sheet, file.name) if names else [""]:
         cells = cells_of(parser.sheets[name][:head])
         sheets.append(Sheet(name or None, cells, numbered(cells.height), typed=bool(names)))
-    message = f"{file.name}: read as {'an XML spreadsheet' if names else 'an HTML table'}."
-    return [replace(sheets[0], notes=[*notes, Note("info", "format", message)]), *sheets[1:]]
+    note = Note("format.xml" if names else "format.html", file=file.name)
+    return [replace(sheets[0], notes=[*notes, note]), *sheets[1:]]
 
 
 class _Tables(HTMLParser):

@@ -12,9 +12,9 @@ NAMES = {
     "\t": "tab",
     ";": "semicolon",
     "|": "pipe",
-    "؛": "Persian semicolon",
+    "؛": "persian_semicolon",
     ",": "comma",
-    "،": "Persian comma",
+    "،": "persian_comma",
     SPACES: "space",
 }
 _MARKS = "".join(NAMES).replace(SPACES, "")
@@ -24,7 +24,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 
 def named(separator: str, file: str) -> str:
     """The `separator` setting as one character."""
-    words = {name.lower(): mark for mark, name in NAMES.items()}
+    words = {name.replace("_", " "): mark for mark, name in NAMES.items()}
     words |= {"\\t": "\t", "spaces": SPACES, "whitespace": SPACES}
     mark = words.get(separator.lower(), separator)
     if len(mark) != 1 or mark in '"\r\n\0':

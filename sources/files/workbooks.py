@@ -10,9 +10,9 @@ from typing import Any
 import polars as pl
 
 from ...domain.errors import SourceError
+from ...domain.notes import Note
 from ...domain.words import quoted
 from .. import limits
-from ..messages import Note
 from . import calamine_process
 from .choice import choose
 from .error_cells import Errors, error_cells
@@ -41,8 +41,7 @@ def read_workbook(file: File, sheet: SheetChoice, head: int | None) -> list[Shee
     for name in chosen:
         if parts[name]:
             cells = _with_errors(pl.concat(parts[name], rechunk=True), errors.get(name, {}))
-            message = f"{file.name}: sheet {quoted(name)} is hidden in the workbook."
-            notes = [Note("warning", "hidden_sheet", message)] if name in hidden else []
+            notes = [Note("hidden_sheet", file=file.name, sheet=name)] if name in hidden else []
             sheets.append(Sheet(name, cells, numbered(cells.height), notes, typed=True))
     if sheet and not sheets:
         raise SourceError(file.name, None, "the chosen sheet is empty", "Set sheet to another")

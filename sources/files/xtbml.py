@@ -5,8 +5,8 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
 from ...domain.errors import SourceError
+from ...domain.notes import Note
 from ...domain.words import listed, quoted
-from ..messages import Note
 from .choice import choose
 from .file import Sheet, SheetChoice, cells_of, damaged, numbered
 
@@ -34,15 +34,14 @@ def read_xtbml(text: str, file: str, sheet: SheetChoice) -> Sheet:
         raise SourceError(file, "ScalingFactor", f"{quoted(scaling)} is no power of ten", "Mend it")
     if power := int(scaling):
         values = {age: value.scaleb(-power) for age, value in values.items()}
-        message = f"{file}: the values are divided by 10^{power}, as ScalingFactor says."
-        notes.append(Note("info", "scaled", message))
+        notes.append(Note("scaled", file=file, power=power))
     column = list(values.values())
     is_lx = column[0] > 1 and column == sorted(column, reverse=True)
     if not is_lx and not 0 <= min(column) <= max(column) <= 1:
         cause = f"the values of {quoted(name)} are neither probabilities nor survivors"
         raise SourceError(file, None, cause, _REMEDY)
     rows = [["age", "lx" if is_lx else "qx"], *([str(a), f"{v:f}"] for a, v in values.items())]
-    notes.insert(0, Note("info", "format", f"{file}: read as the XTbML table {quoted(name)}."))
+    notes.insert(0, Note("format.xtbml", file=file, name=name))
     return Sheet(None, cells_of(rows), numbered(len(rows)), notes, typed=True)
 
 
@@ -86,11 +85,12 @@ def _chosen(tables: list[Element], file: str, sheet: SheetChoice) -> tuple[Eleme
     titles = [_text(table, "TableDescription") for table in tables]
     if len(asked := choose(numbers, sheet, file)) == 1:
         index = int(asked[0]) - 1
-        message = f"{file}: table {asked[0]} of {len(tables)} is read: {quoted(titles[index])}."
-        return tables[index], [Note("info", "table_chosen", message)]
+        note = Note(
+            "table_chosen", file=file, number=index + 1, tables=len(tables), title=titles[index]
+        )
+        return tables[index], [note]
     if all(map(_is_select, tables[:-1])) and not any(map(_varies, _other_axes(tables[-1]))):
-        message = f"{file}: the ultimate rates are read, and the select rates left out."
-        return tables[-1], [Note("warning", "ultimate_rates", message)]
+        return tables[-1], [Note("ultimate_rates", file=file)]
     # The titles tend to differ only after a long common start.
     words = [title.split() for title in titles]
     same = next((i for i, own in enumerate(zip(*words, strict=False)) if len(set(own)) > 1), 0)

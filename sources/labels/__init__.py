@@ -3,7 +3,7 @@
 from .ages import OLDEST, AgeGroup, abridged_widths, is_open_rest, parse_age
 from .date_ages import restore_date_ages
 from .months import MONTHS
-from .numbers import NumberError, parse_numbers
+from .numbers import NumberError, parse_numbers, thousands_mark
 from .text import LabelError, clean_name, fold, skeleton, tidy
 from .words import (
     is_total,
@@ -44,5 +44,6 @@ __all__ = [
     "restore_date_ages",
     "sex_codes",
     "skeleton",
+    "thousands_mark",
     "tidy",
 ]

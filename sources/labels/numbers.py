@@ -34,14 +34,15 @@ def parse_numbers(
     separator: str | None = None,
     typed: bool | pl.Series = False,
     counts: bool = True,
-    remarks: list[str] | None = None,
+    grouped: list[str] | None = None,
 ) -> pl.Series:
     """Floats: null for a missing mark and 0 for a dash. NaN and negatives pass, for validation.
 
     Pass all the values of a table as one series, so that each is evidence for the others.
     `separator` is the file's, if it is text. `typed` marks the cells that the file stores as
     numbers; True stands for all that look like one. `counts` is False for rates, which are not
-    expected to be whole. A choice that rests on such evidence is described in `remarks`.
+    expected to be whole. If that evidence shows that a mark groups thousands, one such number
+    is appended to `grouped`.
     """
     if series.dtype.is_numeric():
         series, typed = series.cast(pl.String), True
@@ -91,13 +92,18 @@ def parse_numbers(
                 f'or decimal = "{other}" if it marks thousands',
             )
         mark = next(mark for mark in marks if (mark != sign) == is_grouped)
-        if is_grouped and remarks is not None:
-            remarks.append(f"the {_MARKS[sign]} in numbers such as {doubtful[0]} marks thousands")
+        if is_grouped and grouped is not None:
+            grouped.append(doubtful[0])
     values = text.replace_strict(written, readings[mark], default=None, return_dtype=pl.Float64)
     values = plain.zip_with(is_settled, values)
     if (is_infinite := values.is_infinite()).any():
         raise NumberError(is_infinite.arg_true()[0], "is not a number", "Correct it")
     return values.alias(series.name)
+
+
+def thousands_mark(number: str) -> str:
+    """The name of the mark in a number such as 1,234."""
+    return _MARKS[number[-4]]
 
 
 def _read(text: pl.Series, decimal: str) -> pl.Series:

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from ...domain.words import listed, quoted
+from ...domain.notes import Note
+from ...domain.words import quoted
 from ..labels import fold, parse_period
-from ..messages import Note
 from .header import NUMBER, SPANNED, Row
 from .parts import Parts
 from .table import Table
@@ -91,10 +91,7 @@ def unpivot(table: Table, columns: Sequence[Column], across: list[str]) -> list[
             raise table.error(None, cause, "Correct its header, or remove the column")
         is_unread = column.meaning is None and column.header and not is_label
         if is_unread and table.cells[str(index)].str.contains(NUMBER).all():
-            text = (
-                f"the numbers under {quoted(column.header)} are left out, as it is not understood"
-            )
-            table = table.noting("unread_column", text, warn=True)
+            table = table.noting("unread_column", header=column.header)
     places: dict[str, dict[tuple[tuple[str, ...], int], str]] = {}
     for index, column in enumerate(columns):
         if column.meaning is not None:
@@ -110,7 +107,7 @@ def unpivot(table: Table, columns: Sequence[Column], across: list[str]) -> list[
     groups: dict[frozenset[tuple[tuple[str, ...], int]], list[str]] = {}
     for name, own in places.items():
         groups.setdefault(frozenset(own), []).append(name)
-    note = Note("info", "across", f"{table.file}: {listed(across)} read from across the columns.")
+    note = Note("across", file=table.file, columns=across)
     units = {column.header for column in columns if column.meaning and in_thousands(column.header)}
     table = replace(table, notes=(*table.notes, note), titles=(*table.titles, *units))
     tables = []

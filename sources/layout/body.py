@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from ...domain.words import listed, quoted
+from ...domain.notes import Message
 from ..labels import fold, is_total, restore_date_ages, tidy
 from .header import NUMBER, is_number
 from .table import Table
@@ -28,9 +28,8 @@ def restore_ages(table: Table, age: str) -> Table:
 
 
 def note_restored(table: Table, restored: dict[str, str]) -> Table:
-    pairs = listed(f"{quoted(date)} as {age}" for date, age in restored.items())
-    text = f"ages that a spreadsheet turned into dates are restored: {pairs}"
-    return table.noting("date_ages", text, warn=True)
+    labels = [Message("read_as", text=date, meaning=age) for date, age in restored.items()]
+    return table.noting("date_ages", labels=labels)
 
 
 def split_asides(table: Table, age: str | None, values: Sequence[str]) -> tuple[Table, list[Aside]]:
@@ -112,8 +111,7 @@ def _fill_labels(table: Table, age: str | None, asides: list[int]) -> Table:
         own = cells.filter(~pl.col("opens"))[key]
         if key != age and _is_merged(own) and role(table.headers[int(key)]) != "cause":
             cells = cells.with_columns(column.replace("", None).forward_fill().fill_null(""))
-            name = quoted(tidy(table.headers[int(key)]))
-            table = table.noting("filled_down", f"empty cells of {name} take the label above")
+            table = table.noting("filled_down", header=tidy(table.headers[int(key)]))
         is_sum = (column == "") & (pl.col("opens") | (pl.col(f"total {age}") if age else False))
         cells = cells.with_columns(pl.when(is_sum).then(pl.lit("total")).otherwise(key).alias(key))
     return replace(table, cells=cells.filter(is_data).select(table.cells.columns))

@@ -7,7 +7,6 @@ from itertools import chain
 import polars as pl
 
 from ...domain.errors import SourceError
-from ...domain.words import counted, listed, quoted
 from ..files import Sheet
 from ..labels import fold, tidy
 from ..options import Source
@@ -87,12 +86,13 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[Table]:
                 blank = replace(blank, subject=counted_here)
     if not tables:
         raise SourceError(blank.name, None, "there are no rows of data", "Export the table again")
-    text = f"the header is on {blank.unit} {cells['line'][header.first]}"
     if skipped:
-        text += f"; titles and notes skipped on {counted(len(skipped), blank.unit)}"
-        tables[0] = tables[0].noting("layout", f"{text} ({listed(skipped, 8)})")
+        line = cells["line"][header.first]
+        tables[0] = tables[0].noting(
+            f"layout.header_{blank.unit}", header=line, count=len(skipped), skipped=skipped
+        )
     if len(headers) > 1:
-        tables[0] = tables[0].noting("layout", f"the header stands {len(headers)} times")
+        tables[0] = tables[0].noting("layout.repeated_header", count=len(headers))
     return tables
 
 
@@ -108,8 +108,7 @@ def _block(
     claimed = {fold(header) for header in source.columns.values()}
     parts = None if age_column is None else parts_across(rows, age_column, table.titles, claimed)
     if parts and parts.is_from_title:
-        text = f"going by the title, each of {listed(map(quoted, sorted(parts.labels)), 6)}"
-        table = table.noting("parts_by_title", f"{text} is read as a {parts.name}", warn=True)
+        table = table.noting("parts_by_title", labels=sorted(parts.labels), column=parts.name)
     columns = read_columns(rows, age is None, claimed, parts)
     if age_column is not None:
         own = columns[age_column]
@@ -118,8 +117,8 @@ def _block(
         if "age" in source.columns or named:
             own.header = source.columns.get("age") or named[0]
         else:
-            text = f"the ages are taken from column {age_column + 1}, {quoted(own.header)}"
-            table, own.header = table.noting("layout", text), "age"
+            table = table.noting("layout.age_column", number=age_column + 1, header=own.header)
+            own.header = "age"
     counts = {fold(header) for name, header in source.columns.items() if name in MEASURES}
     is_chosen = any(c.meaning is None and fold(c.header) in counts for c in columns)
     across = [] if is_chosen else dimensions(columns)
@@ -176,8 +175,8 @@ def _under_headings(
         if name not in table.roles and any(name in each for each in contexts):
             labels = [each.get(name, "total") for each in contexts]
             added[name] = pl.lit(pl.Series(labels).gather(section))
-            text = f"the {name} ({listed(dict.fromkeys(labels[i] for i in section.unique()))})"
-            table = table.noting("layout", f"{text} is taken from the sheet's name or headings")
+            used = dict.fromkeys(labels[i] for i in section.unique())
+            table = table.noting("layout.headings", column=name, labels=used)
     if (headings or is_one_of_many) and not added and "heading" not in table.headers:
         added["heading"] = pl.lit(pl.Series([title, *(t for _, t in headings)]).gather(section))
     return table.implying(added)
@@ -205,6 +204,5 @@ def plain_table(sheet: Sheet, file: str) -> Table | None:
     table = replace(table, cells=body[:end])
     check_width(table, [])
     if skipped := [*cells["line"][:first], *body["line"][end:]]:
-        text = f"titles and notes skipped on {counted(len(skipped), table.unit)}"
-        table = table.noting("layout", f"{text} ({listed(skipped, 8)})")
+        table = table.noting(f"layout.skipped_{table.unit}", count=len(skipped), skipped=skipped)
     return table

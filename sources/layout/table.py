@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from ...domain.errors import SourceError
-from ..messages import Note
+from ...domain.notes import Message, Note
 from .vocabulary import role
 
 
@@ -16,7 +16,7 @@ class Default:
 
     header: str
     kept: tuple[str, ...]
-    others: str  # what the other rows are
+    others: Message  # what the other rows are
 
 
 @dataclass(frozen=True)
@@ -55,12 +55,11 @@ class Table:
         sheet = "" if self.sheet is None else f"sheet {self.sheet} "
         return SourceError(self.file, sheet + place, cause, remedy)
 
-    def noting(self, code: str, text: str, *, warn: bool = False) -> "Table":
-        note = Note("warning" if warn else "info", code, f"{self.name}: {text}.")
-        return replace(self, notes=(*self.notes, note))
+    def noting(self, key: str, **parameters: object) -> "Table":
+        return replace(self, notes=(*self.notes, Note(key, table=self.name, **parameters)))
 
     def published_by(self, publisher: str) -> "Table":
-        note = Note("info", "publisher", f"{self.file}: recognised as a file of {publisher}.")
+        note = Note("publisher", file=self.file, publisher=Message(f"publisher_name.{publisher}"))
         return replace(self, notes=(note, *self.notes))
 
     def without(self, header: str) -> "Table":

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from ...domain.notes import Message
 from ..files import Sheet
 from ..labels import fold
 from ..layout import Table
@@ -38,10 +39,11 @@ def eurostat(sheet: Sheet, file: str, source: Source) -> Table | None:
                 "this Eurostat file holds only life expectancies (unit YR), and no counts",
                 "Download deaths (demo_magec) or population (demo_pjan) instead",
             )
-        table = replace(table, defaults=(Default("unit", _COUNTS, "that are not counts"),))
+        counts = Default("unit", _COUNTS, Message("skipped_rows.not_counts"))
+        table = replace(table, defaults=(counts,))
     about = f"{file} {table.cells['0'][0]}".lower()
     subject = next((name for name, code in _DATASETS.items() if re.search(code, about)), None)
-    table = replace(table, subject=subject).published_by("Eurostat")
+    table = replace(table, subject=subject).published_by("eurostat")
     return _ages(table, keys) if "age" in keys else table
 
 
@@ -81,7 +83,7 @@ def _ages(table: Table, keys: dict[str, str]) -> Table:
     if cells.is_empty():
         raise table.error(None, "no value is available", "Export the table again")
     if absent := table.cells.height - cells.height:
-        table = table.noting("not_available", f"{absent:,} cells marked not available are skipped")
+        table = table.noting("not_available", count=absent)
     series = [key for name, key in keys.items() if not re.match("age$|obs_|conf_", name)]
     end = age.str.extract(r"^Y(?:\d+-)?(\d+)$").cast(pl.Int32, strict=False).max().over(series) + 1
     has_open = age.str.starts_with("Y_GE").any().over(series)

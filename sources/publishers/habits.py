@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from ...domain.notes import Message
 from ..files import Sheet
 from ..labels import fold, skeleton
 from ..layout import Table
@@ -21,9 +22,9 @@ def without_extras(sheet: Sheet) -> tuple[Sheet, str | None]:
     for row in cells.head(6).iter_rows():
         if [skeleton(cell or "") for cell in row[:4]] == _STMF:
             totals = [i for i, cell in enumerate(row) if fold(cell or "") in ("total", "dtotal")]
-            return replace(sheet, cells=cells[:, : totals[0] + 1] if totals else cells), "STMF"
+            return replace(sheet, cells=cells[:, : totals[0] + 1] if totals else cells), "stmf"
     if (start := (cells["0"].str.to_lowercase() == "footnoteseqid").arg_true()).len():
-        return replace(sheet, cells=cells[: start[0]], lines=sheet.lines[: start[0]]), "UNdata"
+        return replace(sheet, cells=cells[: start[0]], lines=sheet.lines[: start[0]]), "undata"
     return sheet, None
 
 
@@ -43,7 +44,7 @@ def _hmd(table: Table) -> Table:
     return replace(
         table,
         cells=table.cells.with_columns(pl.col(year).str.strip_chars_end("-+")),
-        defaults=(Default("territory", ("new",), "of the territory before a change"),),
+        defaults=(Default("territory", ("new",), Message("skipped_rows.old_territory")),),
     )
 
 
@@ -65,29 +66,24 @@ def _sci(table: Table) -> Table:
 
 @dataclass(frozen=True)
 class _Publisher:
-    description: str
     titles: str | None = None  # a pattern in the titles
     headers: tuple[str, ...] = ()
     mend: Callable[[Table], Table] = lambda table: table
 
 
 _PUBLISHERS = {
-    "HMD": _Publisher(
-        "the Human Mortality Database",
+    "hmd": _Publisher(
         "last modified.*protocol|, (deaths|"
         r"exposure to risk|population size|life tables|death rates) \((period|cohort|abr|1-y)",
         mend=_hmd,
     ),
-    "STMF": _Publisher(
-        "the Short-Term Mortality Fluctuations series",
+    "stmf": _Publisher(
         mend=lambda table: replace(table, subject="deaths"),
     ),
-    "UNdata": _Publisher("UNdata", headers=("country or area", "record type"), mend=_undata),
-    "SCI": _Publisher(
-        "the Statistical Centre of Iran", "جمعیت بر ?حسب سن.*جنس.*وضع سکونت ?[(]", mend=_sci
-    ),
-    "NOCR": _Publisher("Iran's civil registration", headers=("شماره هفته", "کد استان")),
-    "NISRA": _Publisher("NISRA", "deaths registered in northern ireland"),
+    "undata": _Publisher(headers=("country or area", "record type"), mend=_undata),
+    "sci": _Publisher("جمعیت بر ?حسب سن.*جنس.*وضع سکونت ?[(]", mend=_sci),
+    "nocr": _Publisher(headers=("شماره هفته", "کد استان")),
+    "nisra": _Publisher("deaths registered in northern ireland"),
 }
 
 
@@ -98,5 +94,5 @@ def with_habits(tables: list[Table], name: str | None) -> list[Table]:
     for key, publisher in _PUBLISHERS.items():
         by_titles = publisher.titles and re.search(publisher.titles, titles)
         if key == name or by_titles or (publisher.headers and headers >= set(publisher.headers)):
-            return [publisher.mend(table).published_by(publisher.description) for table in tables]
+            return [publisher.mend(table).published_by(key) for table in tables]
     return tables

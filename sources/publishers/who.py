@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import polars as pl
 
+from ...domain.notes import Message
 from ...domain.words import quoted
 from ..files import Sheet
 from ..labels import fold
@@ -62,7 +63,7 @@ def who(sheet: Sheet, file: str, source: Source) -> Table | None:
             own = own.with_columns(pl.col(sex).replace(_SEXES))
             parts.append(own.select(*(c.alias(str(i)) for i, c in enumerate(columns)), "line"))
     defaults = tuple(
-        Default(headers[names.index(name)], ("",), "that cover only part of a country")
+        Default(headers[names.index(name)], ("",), Message("skipped_rows.subnational"))
         for name in ("admin1", "subdiv")
         if name in names
     )
@@ -71,7 +72,7 @@ def who(sheet: Sheet, file: str, source: Source) -> Table | None:
         headers=[*(headers[key] for key in keys), "age", _SUBJECTS[prefix]],
         cells=pl.concat(parts).sort("line", maintain_order=True),
         defaults=defaults,
-    ).published_by("the WHO Mortality Database")
+    ).published_by("who")
 
 
 def _ages(bounds: tuple[int, ...]) -> dict[int, str | None]:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from ...domain.errors import SourceError
+from ...domain.notes import Message, Note
 from ...domain.population import POPULATION
-from ...domain.words import counted, listed, quoted
+from ...domain.words import listed, quoted
 from ..calendars import Calendar
 from ..files import File, sheets
-from ..messages import Note
 from ..options import Source
 from .deaths import Tally, count_deaths
 from .layout import HEAD, check_layout, find_layout
@@ -40,16 +40,11 @@ def aggregate(
     notes = tally.notes + _check_where(name, source, tally, total)
     notes += tally.impossible.verdict(name, total, source.max_bad_share)
     counts = pl.concat(tally.counts)
-    notes.insert(0, Note("info", "records", f"{name}: {counted(sound, 'death record')} counted."))
+    notes.insert(0, Note("records", file=name, count=sound))
     if number := tally.remarks["footnotes"]:
-        message = f"{name}: {counted(number, 'row')} under the records skipped as footnotes."
-        notes.append(Note("info", "footnotes", message))
+        notes.append(Note("footnotes", file=name, count=number))
     if number := tally.remarks["differs"]:
-        message = (
-            f"{name}: in {counted(number, 'record')} the stated age is more than a year from "
-            "the age by the dates, which was used."
-        )
-        notes.append(Note("warning", "stated_age", message))
+        notes.append(Note("stated_age", file=name, count=number))
     rows, accepted = with_missing_months(
         _complete(counts, name), pl.concat(tally.months), name, source.accept_partial_years
     )
@@ -81,12 +76,14 @@ def _count_file(
     for sheet, layout in zip(found, layouts, strict=True):
         tally.notes += sheet.notes
         if layout is None:
-            message = f"{file.name}: the sheet {quoted(sheet.name or '')} has no records."
-            tally.notes.append(Note("info", "skipped_sheet", message))
+            tally.notes.append(Note("skipped_sheet", file=file.name, sheet=sheet.name or ""))
             continue
         check_layout(layout, file.name, source)
-        used = (f"{name} from {quoted(layout.headers[i])}" for name, i in layout.columns.items())
-        tally.notes.append(Note("info", "record_columns", f"{file.name}: {listed(used)}."))
+        used = [
+            Message("read_from", column=name, header=layout.headers[index])
+            for name, index in layout.columns.items()
+        ]
+        tally.notes.append(Note("record_columns", file=file.name, columns=used))
         unit = "line" if file.format == "text" else "row"
         if len(found) > 1:
             unit = f"sheet {quoted(sheet.name or '')} {unit}"
@@ -106,7 +103,7 @@ def _check_where(name: str, source: Source, tally: Tally, total: int) -> list[No
         raise SourceError(name, "where", cause, "Correct this source's where setting")
     if not total:
         raise SourceError(name, None, "there are no records", "Export them again")
-    return [Note("warning", "unmatched_value", f"{name}: {cause}.")] if absent else []
+    return [Note("unmatched_value.records", file=name, conditions=absent)] if absent else []
 
 
 def _complete(counts: pl.DataFrame, name: str) -> pl.DataFrame:

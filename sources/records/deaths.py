@@ -10,12 +10,12 @@ from duckdb import DuckDBPyConnection
 
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS
+from ...domain.notes import Note
 from ...domain.population import POPULATION
 from ...domain.words import listed, quoted
 from ..calendars import NAMES, Calendar, calendar_of
 from ..files import File, Sheet
 from ..labels import LabelError, known_area, parse_area, parse_name, parse_sex, sex_codes
-from ..messages import Note, coded_sexes
 from ..options import Source
 from .dates import date_table
 from .impossible import CAUSES, OLDEST, Impossible
@@ -58,14 +58,13 @@ def count_deaths(
         # In a table 9 could be the total, but no one person is.
         sexes["9"] = "unknown"
         texts["sex"] = [sexes.get(text, text) for text in texts["sex"]]
-        tally.notes.append(coded_sexes(file.name))
+        tally.notes.append(Note("coded_sexes", file=file.name))
     tables = _tables(file, texts, source)
     fields, own = _fields(tables, source, calendar)
     if own:
         target = own if source.year_offset else calendar or own
-        converted = f", counted by {NAMES[target]} years" if target != own else ""
-        message = f"{file.name}: the dates of death are {NAMES[own]}{converted}."
-        tally.notes.append(Note("info", "date_calendar", message))
+        case = "date_calendar" if target == own else "date_calendar.converted"
+        tally.notes.append(Note(case, file=file.name, calendar=NAMES[own], target=NAMES[target]))
     is_chosen = pl.lit(True)
     for header, value in source.where.items():
         wanted = {comparable(str(item)) for item in (value if isinstance(value, list) else [value])}

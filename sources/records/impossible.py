@@ -6,24 +6,14 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from ...domain.errors import RecordsBlocked
+from ...domain.notes import Message, Note
 from ...domain.words import counted
-from ..messages import Note
 
 OLDEST = 125
 _SHOWN = 10
 
-# A record is counted under the first that applies.
-CAUSES = {
-    "long": "more fields than the header",
-    "death": "no such date of death",
-    "year": "no usable year or date of death",
-    "future": "death in the future",
-    "birth": "no such date of birth",
-    "order": "death before birth",
-    "age": "an age that cannot be read",
-    "old": f"age over {OLDEST}",
-    "sex": "a sex that is not recognised",
-}
+# A record is counted under the first that applies. The catalogue describes each.
+CAUSES = ("long", "death", "year", "future", "birth", "order", "age", "old", "sex")
 
 
 @dataclass
@@ -40,19 +30,32 @@ class Impossible:
     def verdict(self, file: str, total: int, max_share: float) -> list[Note]:
         if not (bad := self.numbers.total()):
             return []
-        causes = "; ".join(
-            f"{text}: {self.numbers[i]:,} ({', '.join(self.places[i])}"
-            f"{', …' if self.numbers[i] > _SHOWN else ''})"
-            for i, text in enumerate(CAUSES.values())
+        causes = [
+            Message(
+                "record_faults.more" if self.numbers[i] > _SHOWN else "record_faults",
+                cause=Message(f"record_fault.{cause}", oldest=OLDEST),
+                count=self.numbers[i],
+                places=self.places[i],
+            )
+            for i, cause in enumerate(CAUSES)
             if self.numbers[i]
-        )
-        share = f"{bad:,} of {counted(total, 'record')} ({100 * bad / total:.3g}%)"
+        ]
+        percent = 100 * bad / total
         if bad / total > max_share or bad == total:
             raise RecordsBlocked(
                 file,
                 None,
-                f"{share} cannot be true, and max_bad_share is {max_share:g}: {causes}",
+                f"{bad:,} of {counted(total, 'record')} ({percent:.3g}%) cannot be true, "
+                f"and max_bad_share is {max_share:g}: {'; '.join(causes)}",
                 "Correct them, or raise this source's max_bad_share to leave them out",
             )
-        message = f"{file}: {share} left out as impossible: {causes}."
-        return [Note("warning", "impossible_records", message)]
+        return [
+            Note(
+                "impossible_records",
+                file=file,
+                count=bad,
+                total=total,
+                percent=percent,
+                causes=causes,
+            )
+        ]

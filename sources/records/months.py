@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from ...domain.notes import Message, Note
 from ...domain.words import listed
-from ..messages import Note
 
 _MANY = 15  # deaths a month, of which none is a chance in three million
 
@@ -22,9 +22,8 @@ def with_missing_months(
             gaps.append((year, region, f"month{'s' * (len(absent) > 1)} {listed(absent, 6)}"))
     notes = []
     if gaps and is_accepted:
-        lacks = dict.fromkeys(f"{year} lacks {what}" for year, _, what in gaps)
-        message = f"{name}: accepted as they stand: {listed(lacks, 6)}."
-        notes, gaps = [Note("warning", "partial_year", message)], []
+        lacks = dict.fromkeys(Message("year_lacks", year=y, periods=what) for y, _, what in gaps)
+        notes, gaps = [Note("partial_year", file=name, gaps=lacks)], []
     schema = {"year": pl.Int32, "region": pl.String, "missing_periods": pl.String}
     missing = pl.DataFrame(gaps, schema=schema, orient="row")
     return rows.join(missing, ["year", "region"], how="left", maintain_order="left"), notes
