@@ -1,21 +1,46 @@
 """Deaths and exposure on a grid of ages and years."""
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..domain.errors import ModelError
+from ..domain.words import spans
+from . import display, labels
 from .arrays import Floats, Ints, Mask
-
-SEXES = ("female", "male", "total")
+from .tidy import read_tidy
 
 
 class Experience:
     """Deaths and central exposure of one population, as arrays of ages × years.
 
-    `ages` are lower bounds, single or grouped; a life table takes the last as open. `years`
-    may have gaps. `weights` scale each cell's say in a fit, and 0 leaves the cell out.
+    A pandas frame is matched to the ages by its index and to the years by its columns, in any
+    order. An array without labels is taken as it stands, so its ages and years must rise.
+
+    Args:
+        ages: The lower bounds of single ages or of groups, or labels such as "1-4" and "100+".
+        years: Calendar years, which may have gaps.
+        deaths: Deaths in each cell. They need not be whole numbers.
+        exposure: Person-years lived in each cell.
+        sex: "female", "male" or "total".
+        weights: How much each cell counts in a fit; 1 by default. A weight of 0 leaves the cell
+            out, and its deaths and exposure may then be NaN. A masked cell gets a weight of 0.
+        last_width: The width in years of the last age group, if it is closed. A label such as
+            "85-89" also closes it. Otherwise it is open, and holds everyone older too.
+
+    Attributes:
+        ages: The lower bound of each age group, rising.
+        years: The years, rising.
+        deaths: Ages × years; 0 in a cell that was missing.
+        exposure: Ages × years; 0 in a cell that was missing.
+        weights: Ages × years.
+        sex: As given.
+        last_width: The width of the last age group, or None if it is open.
+
+    Raises:
+        ModelError: If labels or shapes disagree, or a cell in use is negative or missing.
     """
 
     def __init__(
@@ -27,22 +52,58 @@ class Experience:
         *,
         sex: str = "total",
         weights: ArrayLike | None = None,
+        last_width: int | None = None,
     ) -> None:
-        if sex not in SEXES:
-            raise ModelError(f"sex is {sex!r}; use one of {', '.join(SEXES)}.")
-        self.sex = sex
-        self.ages = _axis("ages", ages)
-        self.years = _axis("years", years)
-        self.deaths = self._cells("deaths", deaths)
-        self.exposure = self._cells("exposure", exposure)
-        self.weights = self._cells("weights", np.ones(self.shape) if weights is None else weights)
+        given = {"deaths": deaths, "exposure": exposure}
+        if weights is not None:
+            given["weights"] = weights
+        groups = labels.read_ages(ages)
+        rows = [labels.age_labels(values, name) for name, values in given.items()]
+        by_year = all(labels.year_labels(v, name) is not None for name, v in given.items())
+        self.sex = labels.checked_sex(sex)
+        self.ages = labels.rising(groups.ages, "ages", may_sort=all(rows))
+        self.years = labels.rising(labels.read_years(years), "years", may_sort=by_year)
+        self.last_width = labels.closing_width(last_width, [groups, *rows])
+
+        cells = {name: self._aligned(name, values) for name, values in given.items()}
+        counted = cells.get("weights", np.ones(self.shape))
+        for values in given.values():
+            if np.ma.is_masked(values):
+                counted = np.where(np.ma.getmaskarray(values), 0, counted)
+        self.weights = self._checked("weights", counted)
+        missing = (counted == 0) & (np.isnan(cells["deaths"]) | np.isnan(cells["exposure"]))
+        self.deaths = self._checked("deaths", np.where(missing, 0, cells["deaths"]))
+        self.exposure = self._checked("exposure", np.where(missing, 0, cells["exposure"]))
+
+    @classmethod
+    def from_frame(
+        cls, frame: Any, *, sex: str | None = None, last_width: int | None = None
+    ) -> "Experience":
+        """The experience in a tidy frame, which has one row for each year and age.
+
+        Args:
+            frame: A Polars or pandas frame with the columns `year`, `age`, `deaths` and
+                `exposure`, and its rows in any order. It may also have `sex`, `weight`, and
+                `width`, which is null for an open age group. Other columns are ignored.
+            sex: The sex of a frame without that column, or the one to take from a frame with it.
+            last_width: The width of the last age group, if it is closed and the frame does not
+                say so. Give 1 for single ages cut from a longer table.
+
+        Returns:
+            The experience, with its ages and years in rising order.
+
+        Raises:
+            ModelError: If the frame holds several populations, or repeats or lacks a cell.
+        """
+        return cls(**read_tidy(frame, sex, last_width))
 
     def __repr__(self) -> str:
-        ages, years = self.ages, self.years
-        return f"Experience({self.sex}, ages {ages[0]}-{ages[-1]}, years {years[0]}-{years[-1]})"
+        ages = labels.age_span(self.ages, self.last_width)
+        return f"Experience({self.sex}, ages {ages}, years {spans(self.years.tolist())})"
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The number of ages and of years."""
         return len(self.ages), len(self.years)
 
     @property
@@ -65,13 +126,25 @@ class Experience:
     def select(
         self,
         *,
-        ages: tuple[int, int] | None = None,
-        years: tuple[int, int] | None = None,
+        ages: tuple[int, int] | range | None = None,
+        years: tuple[int, int] | range | None = None,
         without: Collection[int] = (),
     ) -> "Experience":
-        """The cells within inclusive ranges of ages and years, less the years in `without`."""
-        rows = _within(self.ages, ages)
-        columns = _within(self.years, years) & ~np.isin(self.years, list(without))
+        """A part of the experience.
+
+        Args:
+            ages: The first and last age to keep, or a `range`. A group is kept if its lower
+                bound is among them.
+            years: The first and last year to keep, or a `range`.
+            without: Years to leave out.
+
+        Returns:
+            The cells chosen. If the oldest ages were cut off, the last age is closed.
+        """
+        rows = _within(self.ages, ages, "ages")
+        columns = _within(self.years, years, "years") & ~np.isin(self.years, list(without))
+        if not (rows.any() and columns.any()):
+            raise ModelError(f"The selection leaves nothing of {self}. Widen it.")
         cells = np.ix_(rows, columns)
         return Experience(
             self.ages[rows],
@@ -80,37 +153,67 @@ class Experience:
             self.exposure[cells],
             sex=self.sex,
             weights=self.weights[cells],
+            last_width=self.last_width if rows[-1] else int(self.widths[rows][-1]),
         )
 
     def with_deaths(self, deaths: ArrayLike) -> "Experience":
+        """The same experience with other deaths.
+
+        Args:
+            deaths: Ages × years, matched by label if it has labels.
+        """
         return Experience(
-            self.ages, self.years, deaths, self.exposure, sex=self.sex, weights=self.weights
+            self.ages,
+            self.years,
+            deaths,
+            self.exposure,
+            sex=self.sex,
+            weights=self.weights,
+            last_width=self.last_width,
         )
 
-    def _cells(self, name: str, values: ArrayLike) -> Floats:
-        cells = np.array(values, dtype=float, order="C")
+    def to_frame(self) -> display.Frame:
+        """A Polars frame that `from_frame` reads back.
+
+        Returns:
+            A row for each year and age: `year`, `age`, `width` (null if open), `sex`, `deaths`,
+            `exposure`, `mx` (null without exposure) and `weight`.
+        """
+        columns = {"sex": self.sex, "deaths": self.deaths, "exposure": self.exposure}
+        columns |= {"mx": self.mx, "weight": self.weights}
+        return display.age_frame(self.ages, self.last_width, {"year": self.years}, columns)
+
+    def plot(self) -> display.Figure:
+        """A Plotly figure of the death rates by age, in up to six years from first to last."""
+        rates = np.where(self.usable, self.mx, np.nan)
+        in_use = np.flatnonzero(self.usable.any(axis=0) | ~self.usable.any())
+        curves = [
+            display.Curve(str(self.years[column]), self.ages, rates[:, column])
+            for column in in_use[display.evenly_chosen(len(in_use))]
+        ]
+        panel = display.Panel(curves, "Age", "Death rate", log=True)
+        return display.chart(f"Observed death rates, {self.sex}", panel)
+
+    def _aligned(self, name: str, values: ArrayLike) -> Floats:
+        cells = labels.align(values, name, self.ages, self.years)
         if cells.shape != self.shape:
             raise ModelError(f"{name} has shape {cells.shape}; ages × years is {self.shape}.")
+        return cells
+
+    def _checked(self, name: str, values: Floats) -> Floats:
+        cells = np.array(values, dtype=float, order="C")
         sound = np.isfinite(cells) & (cells >= 0)
         if not sound.all():
             row, column = np.argwhere(~sound)[0]
             raise ModelError(
                 f"{name} is {cells[row, column]} at age {self.ages[row]} in {self.years[column]}. "
-                "Give a finite number, 0 or more; a weight of 0 leaves a cell out."
+                "Give a finite number, 0 or more. To leave a cell out, give it a weight of 0; "
+                "it may then be NaN."
             )
         cells.flags.writeable = False
         return cells
 
 
-def _axis(name: str, values: ArrayLike) -> Ints:
-    axis = np.asarray(values, dtype=float)
-    if axis.ndim != 1 or not len(axis):
-        raise ModelError(f"{name} must be a list of at least one number.")
-    if not np.isfinite(axis).all() or (axis != np.round(axis)).any() or (np.diff(axis) <= 0).any():
-        raise ModelError(f"{name} must be whole numbers in rising order, with no repeats.")
-    return axis.astype(np.int64)
-
-
-def _within(axis: Ints, bounds: tuple[int, int] | None) -> Mask:
-    low, high = bounds or (axis[0], axis[-1])
+def _within(axis: Ints, bounds: tuple[int, int] | range | None, name: str) -> Mask:
+    low, high = (axis[0], axis[-1]) if bounds is None else labels.span(bounds, name)
     return (axis >= low) & (axis <= high)

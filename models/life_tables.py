@@ -1,18 +1,21 @@
 """Period life tables from central death rates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..domain.errors import ModelError
+from . import display, labels
 from .arrays import Floats, Ints
+from .extension import extend
 
 RADIX = 100_000.0
 Assumption = Literal["separation", "constant_hazard"]
 
-# Coale and Demeny's separation factors: intercept and slope in m0, and the value at high m0.
+# Coale and Demeny's separation factors at ages 0 and 1-4: the intercept and slope in m0, and the
+# value from a high m0 on. Those of both sexes together are the mean of the two.
 _INFANT = {
     "female": (0.053, 2.8, 0.35),
     "male": (0.045, 2.684, 0.33),
@@ -24,12 +27,32 @@ _CHILD = {
     "total": (1.5865, -2.167, 1.3565),
 }
 _HIGH_INFANT_RATE = 0.107
-_UNDER_FIVE = 0.8  # deaths in a first group 0-4 are mostly infants'
+_UNDER_FIVE = 0.8  # years lived by those who die in a first group 0-4, who are mostly infants
+# Years lived by those who die in any other group of five: over half, as rates rise with age.
+_IN_FIVE_YEARS = 2.6
+_HIGHEST_AX_MX = 0.99  # a·m of 1 would make q 1
+_HAZARDS = 1e-5, 500  # beyond these, 1/h − 1/(exp(h) − 1) loses its digits or overflows
+_COLUMNS = ("mx", "ax", "qx", "lx", "dx", "person_years", "ex")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class LifeTable:
-    """The columns of a life table, each shaped like the rates: ages first."""
+    """The columns of a life table. Each is shaped like the rates, with ages first.
+
+    Attributes:
+        ages: The lower bound of each age group.
+        mx: The central death rate.
+        ax: Years lived in the group by those who die in it.
+        qx: The probability of dying in the group; 1 in an open group.
+        lx: Survivors to the start of the group, out of 100,000 at the first age.
+        dx: Deaths in the group.
+        person_years: Years lived in the group, often written Lx.
+        ex: Life expectancy at the start of the group, to the end of life.
+        last_width: The width of the last age group, or None if it is open.
+        notes: What was assumed, such as the law that follows a closed last age.
+        years: The label of each column, if the rates came in a frame.
+        extended: If the last age is closed, the whole table, with the law's rows to 110+.
+    """
 
     ages: Ints
     mx: Floats
@@ -39,9 +62,64 @@ class LifeTable:
     dx: Floats
     person_years: Floats
     ex: Floats
+    last_width: int | None = field(default=None, kw_only=True)
+    notes: tuple[str, ...] = field(default=(), kw_only=True)
+    years: ArrayLike | None = field(default=None, kw_only=True)
+    extended: "LifeTable | None" = field(default=None, kw_only=True)
+
+    def __repr__(self) -> str:
+        ex = self.ex[0]
+        found = (
+            f"{ex:.2f}" if not ex.ndim else f"{ex.min():.2f} to {ex.max():.2f} in {ex.size} tables"
+        )
+        closed = ", closed by a law" if self.extended else ""
+        ages = labels.age_span(self.ages, self.last_width)
+        return f"LifeTable(ages {ages}{closed}, e{self.ages[0]} {found})"
+
+    def to_frame(self) -> display.Frame:
+        """The table as a Polars frame.
+
+        Returns:
+            A row for each age: `age`, `width` (null if open), `mx`, `ax`, `qx`, `lx`, `dx`,
+            `person_years` and `ex`. Several tables are told apart by `year` if the rates were
+            labelled so, and otherwise by their position on each further axis: `axis_1`, `axis_2`.
+        """
+        axes: dict[str, ArrayLike] = {
+            f"axis_{axis}": np.arange(self.mx.shape[axis]) for axis in range(1, self.mx.ndim)
+        }
+        if self.years is not None:
+            axes = {"year": self.years}
+        columns = {name: getattr(self, name) for name in _COLUMNS}
+        return display.age_frame(self.ages, self.last_width, axes, columns)
+
+    def plot(self) -> display.Figure:
+        """A Plotly figure of mx, lx and ex by age, for up to six tables. A law's part is dashed."""
+        whole, count = self.extended or self, self.mx[0].size
+        names = np.arange(count) if self.years is None else np.asarray(self.years)
+        given, beyond = slice(len(self.ages)), slice(len(self.ages) - 1, None)
+
+        def panel(values: Floats, title: str, log: bool = False) -> display.Panel:
+            curves = []
+            for column in display.evenly_chosen(count):
+                y = values.reshape(-1, count)[:, column]
+                name = str(names[column]) if self.mx.ndim > 1 else "Table"
+                curves.append(display.Curve(name, self.ages, y[given]))
+                if self.extended:
+                    x = whole.ages[beyond]
+                    curves.append(display.Curve("By law", x, y[beyond], dashed=True, like=name))
+            return display.Panel(curves, "Age", title, log=log)
+
+        return display.chart(
+            "Life table",
+            panel(whole.mx, "Death rate", log=True),
+            panel(whole.lx, "Survivors"),
+            panel(whole.ex, "Life expectancy, years"),
+        )
 
     def abridged(self) -> "LifeTable":
         """The same survivors and life expectancies, in the groups 0, 1-4, 5-9, …"""
+        if self.extended:
+            return _cut(self.extended.abridged(), self.ages[-1])
         keep = (self.ages % 5 == 0) | (self.ages == 1)
         keep[[0, -1]] = True
         rows = np.flatnonzero(keep)
@@ -53,19 +131,71 @@ class LifeTable:
         qx = np.minimum(np.divide(dx, lx, out=np.ones_like(dx), where=lx > 0), 1)
         mx = np.divide(dx, lived, out=self.mx[rows], where=lived > 0)
         ax = np.divide(lived - widths * (lx - dx), dx, out=widths / 2 + 0 * dx, where=dx > 0)
-        return LifeTable(self.ages[rows], mx, ax, qx, lx, dx, lived, self.ex[rows])
+        columns = mx, ax, qx, lx, dx, lived, self.ex[rows]
+        return LifeTable(self.ages[rows], *columns, notes=self.notes, years=self.years)
 
 
 def life_table(
-    mx: ArrayLike, ages: ArrayLike, *, sex: str = "total", assumption: Assumption = "separation"
+    mx: ArrayLike,
+    ages: ArrayLike,
+    *,
+    sex: str = "total",
+    assumption: Assumption = "separation",
+    last_width: int | None = None,
 ) -> LifeTable:
-    """The life table of rates on single or grouped ages, the last of which is open.
+    """The period life table of central death rates.
 
-    Ages run along the first axis of `mx`; further axes (years, paths) give a table each.
-    `constant_hazard` takes q = 1 − exp(−n m) in place of the separation factors.
+    Args:
+        mx: Death rates, with ages along the first axis. Further axes, such as years and paths,
+            give a table each. A pandas Series or frame is matched to `ages` by its index.
+        ages: The lower bounds of single ages or of groups, or labels such as "1-4" and "100+".
+        sex: "female", "male" or "total". It sets when in the first five years children die.
+        assumption: "separation" takes q from the years lived in a group by those who die in it.
+            "constant_hazard" takes q = 1 − exp(−n m).
+        last_width: The width in years of the last age group, if it is closed. A label such as
+            "85-89" also closes it. Kannisto's law, fitted to the last ten years of age, then
+            supplies the older ages, and the table's `notes` say so. Otherwise the last age is
+            open, and its rate is that of everyone older too.
+
+    Returns:
+        The table, with one row for each age given, in rising order.
+
+    Raises:
+        ModelError: If a rate is negative or missing, the labels disagree, or closed rates stop
+            before age 79.
     """
-    rates, bounds = np.asarray(mx, dtype=float), np.asarray(ages, dtype=np.int64)
-    _check(rates, bounds, sex)
+    groups, rows = labels.read_ages(ages), labels.age_labels(mx, "mx", ages)
+    bounds = labels.rising(groups.ages, "ages", may_sort=rows is not None)
+    last_width = labels.closing_width(last_width, [groups, rows])
+    rates = labels.align(mx, "mx", bounds) if rows else labels.numbers(mx, "mx")
+    _check(rates, bounds)
+    rates, all_ages, notes = extend(rates, bounds, last_width)
+    columns = _columns(rates, all_ages, labels.checked_sex(sex), assumption)
+    years = list(mx.columns) if hasattr(mx, "columns") else None
+    table = LifeTable(all_ages, *columns, notes=notes, years=years)
+    return table if last_width is None else _cut(table, bounds[-1])
+
+
+def _cut(whole: LifeTable, last_age: int) -> LifeTable:
+    """The rows up to a closed last age."""
+    count = int((whole.ages <= last_age).sum())
+    return LifeTable(
+        whole.ages[:count],
+        *(getattr(whole, name)[:count] for name in _COLUMNS),
+        last_width=int(whole.ages[count] - whole.ages[count - 1]),
+        notes=whole.notes,
+        years=whole.years,
+        extended=whole,
+    )
+
+
+def _columns(rates: Floats, bounds: Ints, sex: str, assumption: Assumption) -> tuple[Floats, ...]:
+    """Those of `_COLUMNS`, for rates whose last age is open."""
+    if rates[-1].min() == 0:
+        raise ModelError(
+            f"The death rate in the open group {bounds[-1]}+ is 0, so its lives would never end. "
+            "Open the table at a lower age."
+        )
     closed = rates[:-1]
     widths = np.diff(bounds).reshape(-1, *[1] * (rates.ndim - 1)).astype(float)
     if assumption == "separation":
@@ -87,29 +217,24 @@ def life_table(
     ex = each.copy()
     for row in range(len(bounds) - 2, -1, -1):
         ex[row] += survival[row] * ex[row + 1]
-    return LifeTable(bounds, rates, ax, qx, lx, lx * qx, lx * each, ex)
+    return rates, ax, qx, lx, lx * qx, lx * each, ex
 
 
-def _check(rates: Floats, ages: Ints, sex: str) -> None:
-    if sex not in _INFANT:
-        raise ModelError(f"sex is {sex!r}; use one of {', '.join(_INFANT)}.")
-    if ages.ndim != 1 or not len(ages) or rates.shape[:1] != ages.shape:
+def _check(rates: Floats, ages: Ints) -> None:
+    if rates.shape[:1] != ages.shape or not rates.size:
         raise ModelError(f"The rates have shape {rates.shape}; give one row for each age.")
-    if (np.diff(ages) <= 0).any():
-        raise ModelError("ages must be lower bounds in rising order.")
     if not (rates.min() >= 0 and np.isfinite(rates.max())):
-        age = ages[np.argwhere(~(np.isfinite(rates) & (rates >= 0)))[0, 0]]
-        raise ModelError(f"The death rate at age {age} is negative or not a finite number.")
-    if rates[-1].min() == 0:
+        row, *others = np.argwhere(~(np.isfinite(rates) & (rates >= 0)))[0]
+        where = f", in column {others[0]} (counting from 0)," if others else ""
         raise ModelError(
-            f"The death rate in the open group {ages[-1]}+ is 0, so its lives would never end. "
-            "Open the table at a lower age."
+            f"The death rate at age {ages[row]}{where} is negative, masked or not a finite "
+            "number. A life table needs every age: supply the rate, or leave that table out."
         )
 
 
 def _separation(closed: Floats, ages: Ints, widths: Floats, sex: str) -> Floats:
     """Years lived in each closed group by those who die in it."""
-    lived = np.broadcast_to(np.where(widths == 5, 2.6, widths / 2), closed.shape).copy()
+    lived = np.broadcast_to(np.where(widths == 5, _IN_FIVE_YEARS, widths / 2), closed.shape).copy()
     if list(ages[:2]) == [0, 1]:
         lived[0] = _coale_demeny(closed[0], *_INFANT[sex])
         if list(ages[:3]) == [0, 1, 5]:
@@ -117,7 +242,7 @@ def _separation(closed: Floats, ages: Ints, widths: Floats, sex: str) -> Floats:
     elif list(ages[:2]) == [0, 5]:
         lived[0] = _UNDER_FIVE
     # a·m ≥ 1 would mean q ≥ 1: at such rates deaths come earlier in the group.
-    capped: Floats = np.minimum(lived, 0.99 / np.maximum(closed, 1e-300))
+    capped: Floats = np.minimum(lived, _HIGHEST_AX_MX / np.maximum(closed, 1e-300))
     return capped
 
 
@@ -126,6 +251,6 @@ def _coale_demeny(m0: Floats, intercept: float, slope: float, high: float) -> Fl
 
 
 def _constant_hazard(closed: Floats, widths: Floats) -> Floats:
-    hazard = np.clip(widths * closed, 1e-5, 500)  # the limit at 0 is half the width
+    hazard = np.clip(widths * closed, *_HAZARDS)  # the limit at 0 is half the width
     lived: Floats = widths * (1 / hazard - 1 / np.expm1(hazard))
     return lived
