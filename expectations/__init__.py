@@ -1,14 +1,14 @@
 """Great Expectations suites for each stage. The library is imported when the first one runs."""
 
+from .audit import audit_tables
 from .corrected import validate_corrected
 from .gate import preload
 from .inputs import validate_inputs
-from .life_tables import audit_tables
-from .verdict import Blocked, Result, Verdict
+from .verdict import Blocked, RuleResult, Verdict
 
 __all__ = [
     "Blocked",
-    "Result",
+    "RuleResult",
     "Verdict",
     "audit_tables",
     "preload",

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ..warehouse.tables.columns import POPULATION as POPULATION_COLUMNS
+from ..domain.population import POPULATION
 from .rule import NOT_NULL, Rule, Suite, between
 
-POPULATION = tuple(column.name for column in POPULATION_COLUMNS)
 KNOWN_SEX = pl.col("sex") != "unknown"
 
 

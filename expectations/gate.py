@@ -7,10 +7,11 @@ from typing import Any
 
 import polars as pl
 
+from ..domain.population import POPULATION
 from .rule import Rule, Suite
-from .verdict import Result, Verdict
+from .verdict import RuleResult, Verdict
 
-PLACING = ("region", "area", "sex", "date", "year", "age", "width")
+PLACING = (*POPULATION, "date", "year", "age", "width")
 
 # The library keeps its active context in a global, and threads that shared one got wrong results.
 _ONE_AT_A_TIME = threading.Lock()
@@ -75,7 +76,7 @@ def _offending(source: Any, name: str, suite: Suite) -> dict[str, list[int]]:
     return offending
 
 
-def _result(stage: str, suite: Suite, rule: Rule, positions: list[int]) -> Result:
+def _result(stage: str, suite: Suite, rule: Rule, positions: list[int]) -> RuleResult:
     shown = [name for name in (*PLACING, *rule.shows, "place") if name in suite.rows.columns]
     rows = suite.rows.select(shown)[positions]
     message = f"{rule.asks}."
@@ -86,7 +87,7 @@ def _result(stage: str, suite: Suite, rule: Rule, positions: list[int]) -> Resul
             message += f" This fails{f' at {first}' if first else ''}. {remedy}."
         else:
             message += f" This fails {len(rows):,} times, first at {first}. {remedy}."
-    return Result(
+    return RuleResult(
         stage=stage,
         dataset=suite.dataset,
         rule=rule.name,

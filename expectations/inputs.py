@@ -2,11 +2,11 @@
 
 import polars as pl
 
+from ..domain.population import PLACE, POPULATION
 from .cells import (
     AGE_RULES,
     DUPLICATE_CELL,
     KNOWN_SEX,
-    POPULATION,
     number_rules,
     presence_suite,
     with_grid,
@@ -100,11 +100,11 @@ def _matches(deaths: pl.DataFrame, census: pl.DataFrame, exposure: pl.DataFrame)
             continue
         living = living.filter(KNOWN_SEX)
         same_sex = living.group_by(on).agg(first_age=age.min(), same_sex=True)
-        any_sex = living.group_by("region", "area").agg(any_sex=True)
+        any_sex = living.group_by(PLACE).agg(any_sex=True)
         found = pl.when(KNOWN_SEX).then("same_sex").otherwise("any_sex").fill_null(False)
         rows = (
             rows.join(same_sex, on=on, how="left")
-            .join(any_sex, on=["region", "area"], how="left")
+            .join(any_sex, on=PLACE, how="left")
             .with_columns(
                 is_matched=pl.col("is_matched") | found,
                 population_from_age=pl.coalesce("population_from_age", "first_age"),

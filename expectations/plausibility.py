@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from .cells import KNOWN_SEX, POPULATION
+from ..domain.population import PLACE, POPULATION
+from .cells import KNOWN_SEX
 from .rule import Rule, Suite, between
 
 STANDARD_ERRORS = 4
@@ -77,7 +78,7 @@ def plausibility_suites(dataset: str, cells: pl.DataFrame, count: str, period: s
             previous_total=pl.when(follows).then(TOTAL.shift())
         ).with_columns(change_percent=(100 * (TOTAL / PREVIOUS - 1)).round(1))
 
-    key = ["region", "area", period]
+    key = [*PLACE, period]
     sexes = (
         totals.filter(sex="male")
         .select(*key, "first_age", male=TOTAL)

@@ -15,7 +15,7 @@ EXAMPLES = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class RuleResult:
     """One rule on one dataset. `rows` holds every offending row."""
 
     stage: str
@@ -45,14 +45,14 @@ class Result:
 
 @dataclass(frozen=True)
 class Verdict:
-    results: list[Result]
+    results: list[RuleResult]
 
     @property
-    def blocking(self) -> list[Result]:
+    def blocking(self) -> list[RuleResult]:
         return [r for r in self.results if not r.passed and r.severity == "block"]
 
     @property
-    def warnings(self) -> list[Result]:
+    def warnings(self) -> list[RuleResult]:
         return [r for r in self.results if not r.passed and r.severity == "warn"]
 
     def frame(self) -> pl.DataFrame:

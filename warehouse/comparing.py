@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterator
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from ..domain.words import spans
 from .connection import Connection
 from .reading import connect, require_version, version_rows
 from .records import (
@@ -19,10 +19,10 @@ from .records import (
     SettingChange,
     YearsChange,
 )
+from .tables.columns import POPULATION_SQL
 
 # A relative change below this is the rounding of another machine or order of addition.
 NOISE = 1e-9
-POPULATION = "region, area, sex"
 
 
 def changes(path: str | Path, a: int, b: int) -> Changes:
@@ -60,9 +60,9 @@ def same_rates(connection: Connection, a: int, b: int, *, observed_only: bool) -
     """Both versions have the same cells, and the same death rate in each."""
     where = "kind = 'observed'" if observed_only else "true"
     [(same,)] = connection.execute(
-        f"""{_sides(a, b, f"SELECT {POPULATION}, year, age, mx FROM history.life_table", where)}
+        f"""{_sides(a, b, f"SELECT {POPULATION_SQL}, year, age, mx FROM history.life_table", where)}
         SELECT bool_and(coalesce(abs(b.mx - a.mx) <= {NOISE} * a.mx, false))
-        FROM a FULL JOIN b USING ({POPULATION}, year, age)"""
+        FROM a FULL JOIN b USING ({POPULATION_SQL}, year, age)"""
     ).fetchall()
     return bool(same)
 
@@ -70,10 +70,10 @@ def same_rates(connection: Connection, a: int, b: int, *, observed_only: bool) -
 def revisions(connection: Connection, a: int, b: int, beyond: float) -> list[Revision]:
     """The observed years whose life expectancy moved by more than `beyond`, the largest first."""
     rows = connection.execute(
-        f"""SELECT {POPULATION}, year, before, after, after - before AS difference
+        f"""SELECT {POPULATION_SQL}, year, before, after, after - before AS difference
         FROM ({_pairs(a, b, "ex")})
         WHERE kind = 'observed' AND abs(difference) > greatest(?, {NOISE} * before)
-        ORDER BY abs(difference) DESC, {POPULATION}, year""",
+        ORDER BY abs(difference) DESC, {POPULATION_SQL}, year""",
         [beyond],
     ).fetchall()
     return [Revision(*row) for row in rows]
@@ -86,12 +86,12 @@ def _sides(a: int, b: int, select: str, where: str = "true") -> str:
 
 def _pairs(a: int, b: int, column: str) -> str:
     """Rates of the same age group, or life expectancy at the first age that both tables have."""
-    select = f"SELECT {POPULATION}, year, age, width, kind, {column} FROM history.life_table"
-    first_age = f"QUALIFY age = min(age) OVER (PARTITION BY {POPULATION}, year)"
+    select = f"SELECT {POPULATION_SQL}, year, age, width, kind, {column} FROM history.life_table"
+    first_age = f"QUALIFY age = min(age) OVER (PARTITION BY {POPULATION_SQL}, year)"
     return f"""{_sides(a, b, select)}
-        SELECT {POPULATION}, year, age, a.{column} AS before, b.{column} AS after,
+        SELECT {POPULATION_SQL}, year, age, a.{column} AS before, b.{column} AS after,
             if(a.kind = b.kind, b.kind, 'now ' || b.kind) AS kind
-        FROM a JOIN b USING ({POPULATION}, year, age)
+        FROM a JOIN b USING ({POPULATION_SQL}, year, age)
         {first_age if column == "ex" else "WHERE a.width IS NOT DISTINCT FROM b.width"}"""
 
 
@@ -100,16 +100,16 @@ def _moves(connection: Connection, a: int, b: int, column: str) -> list[Move]:
     if column == "mx":
         size = "CASE WHEN is_changed THEN coalesce(abs(relative), 'inf'::DOUBLE) ELSE 0 END"
     rows = connection.execute(
-        f"""SELECT {POPULATION}, kind, count(*) OVER own, count(*) FILTER (is_changed) OVER own,
+        f"""SELECT {POPULATION_SQL}, kind, count(*) OVER own, count(*) FILTER (is_changed) OVER own,
             year, age, before, after, difference, relative
         FROM (
             SELECT *, after - before AS difference, difference / nullif(before, 0) AS relative,
                 abs(difference) > {NOISE} * abs(before) AS is_changed, {size} AS size
             FROM ({_pairs(a, b, column)})
         )
-        WINDOW own AS (PARTITION BY {POPULATION}, kind)
+        WINDOW own AS (PARTITION BY {POPULATION_SQL}, kind)
         QUALIFY row_number() OVER (own ORDER BY size DESC, year DESC, age) = 1
-        ORDER BY size DESC, {POPULATION}, kind"""
+        ORDER BY size DESC, {POPULATION_SQL}, kind"""
     ).fetchall()
     return [Move(*row) for row in rows]
 
@@ -147,46 +147,40 @@ def _dotted(value: Any, *key: str) -> Iterator[tuple[str, Any]]:
 
 
 def _years(connection: Connection, a: int, b: int) -> list[YearsChange]:
-    select = f"SELECT DISTINCT {POPULATION}, kind, year FROM history.life_table"
+    select = f"SELECT DISTINCT {POPULATION_SQL}, kind, year FROM history.life_table"
     rows = connection.execute(
         f"""{_sides(a, b, select)}
-        SELECT {POPULATION}, kind, list(a.year), list(b.year)
-        FROM a FULL JOIN b USING ({POPULATION}, kind, year)
+        SELECT {POPULATION_SQL}, kind, list(a.year), list(b.year)
+        FROM a FULL JOIN b USING ({POPULATION_SQL}, kind, year)
         GROUP BY ALL HAVING bool_or(a.year IS NULL OR b.year IS NULL)
-        ORDER BY {POPULATION}, kind DESC"""
+        ORDER BY {POPULATION_SQL}, kind DESC"""
     ).fetchall()
     return [
-        YearsChange(region, area, sex, kind, _spans(old), _spans(new))
+        YearsChange(region, area, sex, kind, _years_of(old), _years_of(new))
         for region, area, sex, kind, old, new in rows
     ]
 
 
-def _spans(years: list[int | None]) -> str | None:
-    known = sorted(year for year in years if year is not None)
-    runs = ([year for _, year in run] for _, run in groupby(enumerate(known), _offset))
-    return ", ".join(f"{r[0]}-{r[-1]}" if len(r) > 1 else str(r[0]) for r in runs) or None
-
-
-def _offset(numbered: tuple[int, int]) -> int:
-    return numbered[1] - numbered[0]
+def _years_of(side: list[int | None]) -> str | None:
+    return spans(year for year in side if year is not None) or None
 
 
 def _completeness(connection: Connection, a: int, b: int) -> list[CompletenessChange]:
     rows = connection.execute(
         f"""{_sides(a, b, "FROM history.completeness", "is_applied")}
-        SELECT {POPULATION}, start_year, end_year, a.method, b.method,
+        SELECT {POPULATION_SQL}, start_year, end_year, a.method, b.method,
             a.completeness, b.completeness, b.completeness / nullif(a.completeness, 0) - 1 AS moved
-        FROM a FULL JOIN b USING ({POPULATION}, start_year, end_year)
+        FROM a FULL JOIN b USING ({POPULATION_SQL}, start_year, end_year)
         WHERE a.method IS DISTINCT FROM b.method OR abs(moved) > {NOISE} ORDER BY ALL"""
     ).fetchall()
     return [CompletenessChange(*row) for row in rows]
 
 
 def _models(connection: Connection, a: int, b: int) -> list[ModelChange]:
-    select = f"SELECT DISTINCT {POPULATION}, model FROM history.life_table"
+    select = f"SELECT DISTINCT {POPULATION_SQL}, model FROM history.life_table"
     rows = connection.execute(
         f"""{_sides(a, b, select, "kind = 'forecast'")}
-        SELECT {POPULATION}, a.model, b.model FROM a FULL JOIN b USING ({POPULATION})
+        SELECT {POPULATION_SQL}, a.model, b.model FROM a FULL JOIN b USING ({POPULATION_SQL})
         WHERE a.model IS DISTINCT FROM b.model ORDER BY ALL"""
     ).fetchall()
     return [ModelChange(*row) for row in rows]

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from ...domain.words import counted
 from .options import PATH, json_option, warehouse_options
 
 _FORMATS = ("xlsx", "csv", "parquet", "hmd", "xtbml")
@@ -71,7 +72,7 @@ def export(
         say(f"Wrote version {done.version} to {done.output}")
     else:
         count = len(done.files)
-        say(f"Wrote version {done.version} to {done.output}, {count:,} file{'s' * (count > 1)}:")
+        say(f"Wrote version {done.version} to {done.output}, {counted(count, 'file')}:")
         for file in done.files[:_FILES_SHOWN]:
             say(f"  {file.name}")
         if count > _FILES_SHOWN:

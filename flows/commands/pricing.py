@@ -15,7 +15,7 @@ from ...sources import Source, load
 from ...transforms.cells import axis
 from ...warehouse import read_table, tables
 from ..stages.standards import open_end, tables_by_sex
-from .terminal import Figure, say, show_json, show_table
+from .terminal import FormattedNumber, say, show_json, show_table
 
 
 def published(warehouse: Path, chosen: dict[str, Any]) -> tuple[MortalityTable, str]:
@@ -117,5 +117,7 @@ def show(
         for note in law.notes:
             say(f"  {note}")
     say("Insurance is paid at the end of the year of death, unless stated.\n")
-    rows = [(name, Figure(f"{figure:.6f}"), what) for name, (what, figure) in found.items()]
+    rows = [
+        (name, FormattedNumber(f"{figure:.6f}"), what) for name, (what, figure) in found.items()
+    ]
     show_table(["value", "per 1", ""], rows)

@@ -9,7 +9,7 @@ import click
 from .options import PATH, SETTINGS_NAME, json_option, settings_argument
 
 if TYPE_CHECKING:
-    from .summary import Summary
+    from .summary import RunSummary
 
 
 @click.command()
@@ -64,7 +64,7 @@ def run(settings: Path, label: str | None, accept: bool, as_json: bool) -> None:
     _run(settings, label, accept).show(as_json)
 
 
-def _run(settings: Path, label: str | None = None, accept: bool = False) -> "Summary":
+def _run(settings: Path, label: str | None = None, accept: bool = False) -> "RunSummary":
     from ..orchestration.launch import launch
     from ..settings_file import load_settings
     from ..stages.field import field

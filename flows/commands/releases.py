@@ -96,21 +96,21 @@ def _cells(record: Any) -> dict[str, Any]:
     import json
 
     from ...warehouse.records import InputChange, SettingChange
-    from .terminal import Figure
+    from .terminal import FormattedNumber
 
     cells = asdict(record)
     for side in ("before", "after"):
         if cells[side] is None:
-            cells[side] = Figure("none") if "relative" in cells else "none"
+            cells[side] = FormattedNumber("none") if "relative" in cells else "none"
         elif isinstance(record, InputChange):
             cells[side] = cells[side][:12]
         elif isinstance(record, SettingChange):
             cells[side] = json.dumps(cells[side], ensure_ascii=False)
     if "difference" in cells:
-        cells["difference"] = Figure(f"{record.difference:+.4g}")
-        cells["changed"] = Figure(f"{record.changed:,}/{cells.pop('compared'):,}")
+        cells["difference"] = FormattedNumber(f"{record.difference:+.4g}")
+        cells["changed"] = FormattedNumber(f"{record.changed:,}/{cells.pop('compared'):,}")
     if cells.get("relative") is not None:
-        cells["relative"] = Figure(f"{100 * record.relative:+.4g}%")
+        cells["relative"] = FormattedNumber(f"{100 * record.relative:+.4g}%")
     return cells
 
 

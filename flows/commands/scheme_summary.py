@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .terminal import Figure, Rows, say, show_table
+from .terminal import FormattedNumber, Rows, say, show_table
 
 Results = dict[str, Any]
 
@@ -37,8 +37,8 @@ def show_scheme(results: Results) -> None:
         say(f"  {', '.join(problem['terms'])}: {problem['cause']}.\n  {problem['remedy']}.")
 
 
-def _figure(value: float | None, decimals: int) -> Figure:
-    return Figure("-" if value is None else f"{value:,.{decimals}f}")
+def _figure(value: float | None, decimals: int) -> FormattedNumber:
+    return FormattedNumber("-" if value is None else f"{value:,.{decimals}f}")
 
 
 def _section(title: str, columns: Sequence[str], rows: Rows) -> None:
@@ -75,7 +75,7 @@ def _residuals(bands: list[Results]) -> None:
 
 
 def _values(results: Results) -> None:
-    factors: dict[tuple[str, ...], dict[str, Figure]] = {}
+    factors: dict[tuple[str, ...], dict[str, FormattedNumber]] = {}
     for one in results["annuities"]:
         own = factors.setdefault(tuple(one["levels"].values()), {})
         own[f"age {one['age']}"] = _figure(one["annuity"], 2)

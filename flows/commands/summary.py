@@ -6,50 +6,27 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 
 from ...domain.population import POPULATION, Population
-from ...warehouse import query, read_table, tables
+from ...domain.words import counted
+from ...warehouse import read_table, summaries, tables
+from ...warehouse.summaries import Record
+from ...warehouse.tables.columns import POPULATION_SQL
 from ..stages.checking import Checked
 from ..update import Outcome
-from .terminal import Figure, say, show_json, show_table
+from .terminal import FormattedNumber, say, show_json, show_table
 
-Record = dict[str, Any]
-_WARNINGS_OF_A_KIND = 3
-_TRY = "SELECT region, area, sex, year, kind, ex FROM life_table WHERE age = {age} ORDER BY ALL"
-_POPULATIONS = """
-    WITH youngest AS (
-        SELECT * FROM history.life_table WHERE version = $version
-        QUALIFY age = min(age) OVER (PARTITION BY region, area, sex)
-    ), latest AS (
-        SELECT region, area, sex, arg_max(completeness, end_year) AS completeness
-        FROM history.completeness WHERE version = $version AND is_applied GROUP BY ALL
-    )
-    SELECT region, area, sex, any_value(completeness) AS completeness, min(age) AS age,
-        max(year) FILTER (kind = 'observed') AS last_year,
-        arg_max(ex, year) FILTER (kind = 'observed') AS ex,
-        max(year) FILTER (kind = 'forecast') AS forecast_year,
-        arg_max(ex, year) FILTER (kind = 'forecast') AS forecast_ex,
-        arg_max(ex_lower, year) FILTER (kind = 'forecast') AS forecast_ex_lower,
-        arg_max(ex_upper, year) FILTER (kind = 'forecast') AS forecast_ex_upper,
-        any_value(model) AS model
-    FROM youngest LEFT JOIN latest USING (region, area, sex) GROUP BY ALL ORDER BY ALL
-"""
-_RANKING = """
-    SELECT region, area, sex, model, place, rank_sum, reason
-    FROM history.model_fits AS fits LEFT JOIN (
-        SELECT * FROM history.ranking WHERE version = $version
-        QUALIFY rank() OVER (PARTITION BY region, area, sex ORDER BY age_from, age_to DESC) = 1
-    ) USING (version, region, area, sex, model)
-    WHERE version = $version ORDER BY region, area, sex, place, model
-"""
-_RANKINGS_SHOWN = 4
+_WARNINGS_OF_A_KIND = 3  # the rest are counted, with a query that lists them
+_TRY = "SELECT {keys}, year, kind, ex FROM life_table WHERE age = {age} ORDER BY ALL"
+_RANKINGS_SHOWN = 4  # populations; more do not fit side by side
+_POPULATIONS_NAMED = 4  # a warning about more gives only their number
+_WIDTH = 100  # characters, as in the help
 
 
 @dataclass(frozen=True)
-class Summary:
+class RunSummary:
     version: int
     is_new: bool
     warehouse: Path
@@ -58,7 +35,7 @@ class Summary:
     ranking: list[Record]
     warnings: list[Record]
 
-    def beside_truth(self, completeness: Mapping[tuple[str, str, str], float]) -> "Summary":
+    def beside_truth(self, completeness: Mapping[tuple[str, str, str], float]) -> "RunSummary":
         """For a simulated registry, whose true completeness is known."""
         rows = [{**r, "true_completeness": completeness.get(_key(r))} for r in self.populations]
         return replace(self, populations=rows)
@@ -75,7 +52,7 @@ class Summary:
             say(f"\nPublished version {self.version} in {self.warehouse}", bold=True)
         else:
             say(f"\nNothing changed: version {self.version} in {self.warehouse} stands", bold=True)
-        example = _TRY.format(age=self.populations[0]["age"])
+        example = _TRY.format(keys=POPULATION_SQL, age=self.populations[0]["age"])
         say(f'Try: jadval sql -w {shlex.quote(str(self.warehouse))} "{example}"')
         say(f"Report: {self.report}")
 
@@ -119,19 +96,17 @@ class Summary:
         show_table(["population", *columns, "forecast by"], rows)
 
 
-def summarise(warehouse: Path, outcome: Outcome) -> Summary:
+def summarise(warehouse: Path, outcome: Outcome) -> RunSummary:
     version = outcome.version
-
-    def records(sql: str) -> list[Record]:
-        columns, rows = query(warehouse, sql, {"version": version})
-        return [dict(zip(columns, row, strict=True)) for row in rows]
-
     warnings = _warnings(
         read_table(warehouse, tables.VALIDATION, version),
         read_table(warehouse, tables.NOTES, version),
     )
-    populations, ranking = records(_POPULATIONS), records(_RANKING)
-    return Summary(
+    populations, ranking = (
+        summaries.populations(warehouse, version),
+        summaries.ranking(warehouse, version),
+    )
+    return RunSummary(
         version, outcome.is_new, warehouse, outcome.report, populations, ranking, warnings
     )
 
@@ -173,7 +148,8 @@ def _show_warnings(warnings: list[Record]) -> None:
         say("\nWarnings", bold=True, fg="yellow")
     for code, messages in kinds.items():
         for message, concerned in list(messages.items())[:_WARNINGS_OF_A_KIND]:
-            who = ", ".join(concerned) if len(concerned) <= 4 else f"{len(concerned)} populations"
+            is_few = len(concerned) <= _POPULATIONS_NAMED
+            who = ", ".join(concerned) if is_few else counted(len(concerned), "population")
             text = f"{who}: {message}" if who else message
             say(_wrapped(f"- {text}"))
         if len(messages) > _WARNINGS_OF_A_KIND:
@@ -185,9 +161,9 @@ def _key(row: Record) -> Population:
     return Population(*(row[name] for name in POPULATION))
 
 
-def _figure(value: float | None, digits: int) -> Figure:
-    return Figure("" if value is None else f"{value:.{digits}f}")
+def _figure(value: float | None, digits: int) -> FormattedNumber:
+    return FormattedNumber("" if value is None else f"{value:.{digits}f}")
 
 
 def _wrapped(text: str) -> str:
-    return textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False)
+    return textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)

@@ -80,12 +80,14 @@ def show_error(error: Exception, *, foreseen: bool) -> None:
         say("Set JADVAL_DEBUG=1 to see where it arose.", err=True)
 
 
-class Figure(str):
+class FormattedNumber(str):
     """A number that is already formatted."""
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float | Decimal | Figure) and not isinstance(value, bool)
+    return isinstance(value, int | float | Decimal | FormattedNumber) and not isinstance(
+        value, bool
+    )
 
 
 def _text(value: Any) -> str:

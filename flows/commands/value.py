@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ...domain.population import SEXES
 from .options import PATH, json_option, warehouse_options
 
 
@@ -13,7 +14,7 @@ from .options import PATH, json_option, warehouse_options
 @click.option("--interest", type=float, help="Effective yearly rate, as 0.03.")
 @click.option("--force", type=float, help="Force of interest, in place of --interest.")
 @click.option("--term", type=click.IntRange(1, 120), default=20, show_default=True, help="Years.")
-@click.option("--sex", type=click.Choice(["female", "male", "total"]), help="Sex of the table.")
+@click.option("--sex", type=click.Choice(SEXES), help="Sex of the table.")
 @click.option("--region", help="Region of the table, if there are several.")
 @click.option("--area", help="Area of the table, if there are several.")
 @click.option("--year", type=int, help="Year of the published table. Default: the last observed.")

@@ -12,20 +12,12 @@ import polars as pl
 from ... import warehouse
 from ...domain.population import POPULATION
 from ...expectations import Blocked
-from ...warehouse import read_table, tables
+from ...warehouse import read_table, summaries, tables
 from ..update import Outcome
 
 _ROWS_SHOWN = 1000
 # An underscore inside a word means nothing to Markdown.
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&#!$]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )")
-_RANKING = """
-    SELECT region, area, sex, place, model, rank_sum, is_published, reason
-    FROM history.model_fits LEFT JOIN (
-        SELECT * FROM history.ranking WHERE version = $version
-        QUALIFY rank() OVER (PARTITION BY region, area, sex ORDER BY age_from, age_to DESC) = 1
-    ) USING (version, region, area, sex, model)
-    WHERE version = $version ORDER BY region, area, sex, place, model
-"""
 
 
 def text(value: object) -> str:
@@ -81,10 +73,9 @@ def completeness(file: Path, version: int) -> str:
 
 
 def ranking(file: Path, version: int) -> str:
-    columns, rows = warehouse.query(file, _RANKING, {"version": version})
     return _page(
         f"# Ranking of the models in the backtest, version {version}",
-        table([dict(zip(columns, row, strict=True)) for row in rows]),
+        table(summaries.ranking(file, version)),
     )
 
 

@@ -19,10 +19,10 @@ from prefect.states import Cancelled, Crashed
 from ...domain.errors import RunError
 from ..runner import log
 from ..settings import Settings
-from .children import Child
 from .deployment import Deployment
 from .flow import SCHEDULED
 from .notification import FALLBACK, notify
+from .subprocesses import Subprocess
 
 _POLL_SECONDS, _PLAN_SECONDS = 2, 3600
 
@@ -31,7 +31,7 @@ class Dispatcher:
     def __init__(self, deployment: Deployment, settings: Settings, marker: Path) -> None:
         self.deployment, self.settings = deployment, settings
         self._marker = marker  # names the run under way, for the next start after a kill
-        self._current: tuple[UUID, Child] | None = None
+        self._current: tuple[UUID, Subprocess] | None = None
         self._plan_at = 0.0
 
     def serve(self, check_server: Callable[[], None]) -> None:
@@ -90,11 +90,11 @@ class Dispatcher:
                 "PREFECT__FLOW_RUN_ID": str(run),
                 FALLBACK: self.settings.execution.notify or "",
             }
-            self._current = run, Child("run_process", environment=environment)
+            self._current = run, Subprocess("run_process", environment=environment)
             log.info("Started the run %s", run)
             self.deployment.plan(datetime.now(UTC))
 
-    def _watch(self, identity: UUID, child: Child) -> None:
+    def _watch(self, identity: UUID, child: Subprocess) -> None:
         is_running = child.is_running  # asked first, so that a last state is not missed
         run = self.deployment.read(identity)
         state = run.state if run else None

@@ -11,8 +11,8 @@ from typing import Literal
 import httpx
 
 from ...domain.errors import RunError
-from .children import Child
 from .environment import bypass_proxy
+from .subprocesses import Subprocess
 
 # lasting: with the UI and the scheduler. disposable: for one run, and its home goes with it.
 Role = Literal["lasting", "temporary", "disposable"]
@@ -36,7 +36,7 @@ class Server:
             "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": str(role != "disposable"),
         }
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self._child = Child(
+        self._child = Subprocess(
             "server_process",
             *(host, str(port), role),
             environment={

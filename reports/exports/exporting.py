@@ -11,7 +11,7 @@ from ...warehouse import connect
 from ...warehouse.spreadsheets import inert
 from .destination import check_replaceable, drafts_for, place_file, place_folder
 from .hmd import hmd_files
-from .selection import Release, Selection
+from .selection import SelectedVersion, Selection
 from .workbook import write_workbook
 from .xtbml import xtbml_files
 
@@ -48,26 +48,26 @@ def export(
         raise ExportError(f"--view is for csv and parquet, not {format}. Use --format csv.")
 
     with connect(warehouse) as connection:
-        release = Release(connection, selection)
-        name = f"{view}-v{release.version}"
+        selected = SelectedVersion(connection, selection)
+        name = f"{view}-v{selected.version}"
         if format in _BY_POPULATION:
             output = output or Path(f"{name}-{format}")
-            files = _write_each(_BY_POPULATION[format](release), output, SUFFIXES[format])
-            return Export(release.version, format, output, files)
-        rows = release.required(view)
+            files = _write_each(_BY_POPULATION[format](selected), output, SUFFIXES[format])
+            return Export(selected.version, format, output, files)
+        rows = selected.required(view)
         if output is None or output.is_dir():
             output = (output or Path()) / f"{name}{SUFFIXES[format]}"
             check_replaceable(output)
         with drafts_for(output.resolve()) as drafts:
             draft = drafts / "draft"
             if format == "xlsx":
-                write_workbook(release, rows, draft)
+                write_workbook(selected, rows, draft)
             elif format == "csv":
                 _write_csv(rows, draft)
             else:
                 rows.write_parquet(draft)
             place_file(draft, output)
-    return Export(release.version, format, output, [output])
+    return Export(selected.version, format, output, [output])
 
 
 def _format(output: Path | None, asked: str | None, view: str | None) -> str:

@@ -4,36 +4,38 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from .names import file_stems, one_line
-from .selection import Population, Release, by_population, listed
+from ...domain.population import Population
+from ...domain.words import spans
+from .names import file_stems, one_line, place_name
+from .selection import SelectedVersion, by_population
 
 _HEADER = "  Year          Age         mx       qx    ax      lx      dx      Lx       Tx     ex"
 _SEXES = {"female": "Females", "male": "Males", "total": "Total"}
 _COLUMNS = ("year", "age", "width", "mx", "qx", "lx", "dx", "person_years", "ex")
 
 
-def hmd_files(release: Release) -> Iterator[tuple[str, bytes]]:
-    stems = file_stems(release.populations())
-    grid = "5x1" if release.selection.abridged else "1x1"
-    for population, rows in by_population(release.life_tables()):
-        lines = [_title(release, population, rows, grid), "", _HEADER, *_lines(rows), ""]
+def hmd_files(selected: SelectedVersion) -> Iterator[tuple[str, bytes]]:
+    stems = file_stems(selected.populations())
+    grid = "5x1" if selected.selection.abridged else "1x1"
+    for population, rows in by_population(selected.life_tables()):
+        lines = [_title(selected, population, rows, grid), "", _HEADER, *_lines(rows), ""]
         yield f"{stems[population]}_{grid}.txt", "\n".join(lines).encode()
 
 
-def _title(release: Release, population: Population, rows: pl.DataFrame, grid: str) -> str:
-    place = one_line(population.place)
+def _title(selected: SelectedVersion, population: Population, rows: pl.DataFrame, grid: str) -> str:
+    place = one_line(place_name(population))
     if not place[0].isalnum():  # so that the file starts with neither a formula nor markup
         place = f"Region {place}"
     # The layout has no column for it, and an added one would break other programs' readers.
-    spans = [
-        f"{kind.title()}: {listed(own['year'].unique())}" + (f" ({model})" if model else "")
+    periods = [
+        f"{kind.title()}: {spans(own['year'].unique())}" + (f" ({model})" if model else "")
         for (kind, model), own in rows.group_by("kind", "model", maintain_order=True)
     ]
     facts = [
-        f"Last modified: {release.provenance['published_at']:%d %b %Y}",
-        f"Jadval, version {release.version}",
-        f"{release.calendar} years",
-        *spans,
+        f"Last modified: {selected.provenance['published_at']:%d %b %Y}",
+        f"Jadval, version {selected.version}",
+        f"{selected.calendar} years",
+        *periods,
     ]
     sex = _SEXES[population.sex]
     return f"{place}, Life tables (period {grid}), {sex}\t{';  '.join(facts)}"

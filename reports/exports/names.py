@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 
-from .selection import Population
+from ...domain.population import EVERYONE, Population
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
 _STEM_BYTES = 160
@@ -14,6 +14,15 @@ _SHEET_UNITS = 31
 
 def one_line(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
+
+
+def place_name(population: Population) -> str:
+    named = [part for part in (population.region, population.area) if part != EVERYONE.region]
+    return ", ".join(named) or "Whole population"
+
+
+def population_name(population: Population) -> str:
+    return f"{place_name(population)}, {population.sex}"
 
 
 def _words(text: str) -> list[str]:

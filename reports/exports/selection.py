@@ -2,29 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
 from ...domain.errors import ExportError
+from ...domain.population import POPULATION, Population
+from ...domain.words import listed, spans
 from ...warehouse.connection import Connection, identifier
+from ...warehouse.tables.columns import POPULATION_SQL
 
-_LISTED = 40
-
-
-class Population(NamedTuple):
-    region: str
-    area: str
-    sex: str
-
-    @property
-    def place(self) -> str:
-        named = [part for part in (self.region, self.area) if part != "all"]
-        return ", ".join(named) or "Whole population"
-
-    @property
-    def title(self) -> str:
-        return f"{self.place}, {self.sex}"
+_NAMES_LISTED = 40  # enough for a country's provinces
 
 
 @dataclass(frozen=True)
@@ -40,16 +28,14 @@ class Selection:
 
     @property
     def filters(self) -> dict[str, tuple[str, ...] | tuple[int, ...]]:
-        return {
-            name: kept for name in (*Population._fields, "year") if (kept := getattr(self, name))
-        }
+        return {name: kept for name in (*POPULATION, "year") if (kept := getattr(self, name))}
 
     @property
     def life_table(self) -> str:
         return "abridged_life_table" if self.abridged else "life_table"
 
 
-class Release:
+class SelectedVersion:
     """One version, read through one connection so that a publication meanwhile changes nothing."""
 
     def __init__(self, connection: Connection, selection: Selection) -> None:
@@ -98,35 +84,30 @@ class Release:
             known = set(rows[name].drop_nulls().unique())
             if not rows[name].has_nulls() and (unknown := set(kept) - known):
                 raise ExportError(
-                    f"{where} has no {name} {listed(unknown)}. Choose from {listed(known)}."
+                    f"{where} has no {name} {described(unknown)}. Choose from {described(known)}."
                 )
         rows = self._kept(rows)
         if rows.is_empty():
             raise ExportError(f"No row of {where} passes all the filters. Leave one out.")
-        return rows.sort(*Population._fields, "year", "age") if "life_table" in view else rows
+        return rows.sort(*POPULATION, "year", "age") if "life_table" in view else rows
 
     def life_tables(self) -> pl.DataFrame:
         return self.required(self.selection.life_table)
 
     def populations(self) -> list[Population]:
         """Those of the whole version, whatever the filters."""
-        rows = self._read(self.selection.life_table, "DISTINCT region, area, sex")
+        rows = self._read(self.selection.life_table, f"DISTINCT {POPULATION_SQL}")
         return sorted(Population(*row) for row in rows.iter_rows())
 
 
 def by_population(rows: pl.DataFrame) -> Iterator[tuple[Population, pl.DataFrame]]:
-    for key, own in rows.group_by(Population._fields, maintain_order=True):
+    for key, own in rows.group_by(POPULATION, maintain_order=True):
         yield Population(*key), own
 
 
-def listed(values: Iterable[Any]) -> str:
+def described(values: Iterable[Any]) -> str:
     """Names in quotes, or years with each unbroken run as a range."""
     ordered = sorted(set(values))
     if all(isinstance(value, int) for value in ordered):
-        starts = [year for year in ordered if year - 1 not in ordered]
-        ends = [year for year in ordered if year + 1 not in ordered]
-        parts = [str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True)]
-    else:
-        parts = [repr(value) for value in ordered]
-    more = f" and {len(parts) - _LISTED} more" if len(parts) > _LISTED else ""
-    return ", ".join(parts[:_LISTED]) + more
+        return spans(ordered)
+    return listed(map(repr, ordered), _NAMES_LISTED)

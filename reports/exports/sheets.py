@@ -23,7 +23,7 @@ _NUMBERS = {
 _HEADINGS = {"person_years": "Lx", "is_extrapolated": "extrapolated", "is_split": "split"}
 
 
-class Book:
+class SheetWriter:
     """An xlsxwriter workbook, whose rows must be written from the top down."""
 
     def __init__(self, workbook: Any, names: SheetNames) -> None:

@@ -9,10 +9,12 @@ import polars as pl
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
+from ...domain.population import POPULATION
+from ...domain.words import spans
 from ...warehouse.tables import ACTUARIAL_VALUES, COMPLETENESS, LIFE_TABLE
-from .names import SheetNames, one_line
-from .selection import Population, Release, by_population, listed
-from .sheets import INK, Book
+from .names import SheetNames, one_line, place_name, population_name
+from .selection import SelectedVersion, by_population, described
+from .sheets import INK, SheetWriter
 
 MAX_POPULATION_SHEETS = 100  # Beyond it, tabs are no way to find one, and each holds a file open.
 _ABOUT, _SUMMARY, _TOGETHER = "About", "Life expectancy", "Life tables"
@@ -22,18 +24,18 @@ _SUMMARY_AGES = (0, 60, 65, 80)
 _COLUMNS = {column.name: column for column in LIFE_TABLE.columns}
 _LEGEND = "Shaded rows are extrapolated by a fitted law. The age with no width is the open group."
 
-Section = tuple[str, list[tuple[str, str]]]
+CoverSection = tuple[str, list[tuple[str, str]]]
 
 
-def write_workbook(release: Release, rows: pl.DataFrame, file: Path) -> None:
+def write_workbook(selected: SelectedVersion, rows: pl.DataFrame, file: Path) -> None:
     if len(rows) > _SLOW_ROWS:
         waiting = f"Writing {len(rows):,} rows of life tables. --region or --year makes it quicker."
         logging.getLogger(__name__).info(waiting)
     names = SheetNames(_ABOUT, _SUMMARY, _TOGETHER, *_FURTHER)
-    further = {name: release.optional(table.name) for name, table in _FURTHER.items()}
+    further = {name: selected.optional(table.name) for name, table in _FURTHER.items()}
     further = {name: own for name, own in further.items() if len(own)}
     parts = [
-        (names.new(p.place, p.sex), p.title, own.drop(Population._fields))
+        (names.new(place_name(p), p.sex), population_name(p), own.drop(POPULATION))
         for p, own in by_population(rows)
     ]
     if len(parts) > MAX_POPULATION_SHEETS:
@@ -43,12 +45,12 @@ def write_workbook(release: Release, rows: pl.DataFrame, file: Path) -> None:
         *((name, _FURTHER[name].comment) for name in further),
         *((name, f"Life tables: {one_line(title)}") for name, title, _ in parts),
     ]
-    stamp = f"Version {release.version}. {release.calendar} years."
+    stamp = f"Version {selected.version}. {selected.calendar} years."
     workbook = Workbook(str(file), {"constant_memory": True, "tmpdir": str(file.parent)})
-    workbook.set_properties({"title": f"Life tables, version {release.version}"})
-    book = Book(workbook, names)
+    workbook.set_properties({"title": f"Life tables, version {selected.version}"})
+    book = SheetWriter(workbook, names)
     try:
-        _cover(book, release, rows, contents)
+        _cover(book, selected, rows, contents)
         _summary(book, rows, stamp)
         for name, own in further.items():
             table = _FURTHER[name]
@@ -63,8 +65,8 @@ def write_workbook(release: Release, rows: pl.DataFrame, file: Path) -> None:
             raise OSError(str(error)) from error
 
 
-def _summary(book: Book, rows: pl.DataFrame, stamp: str) -> None:
-    keys = [*Population._fields, "year", "kind", "model"]
+def _summary(book: SheetWriter, rows: pl.DataFrame, stamp: str) -> None:
+    keys = [*POPULATION, "year", "kind", "model"]
     columns, picks = [_COLUMNS[key] for key in keys], []
     for age in _SUMMARY_AGES:
         for bound in ("", "_lower", "_upper"):
@@ -76,23 +78,23 @@ def _summary(book: Book, rows: pl.DataFrame, stamp: str) -> None:
     book.table(_SUMMARY, _SUMMARY, explanation, columns, summary)
 
 
-def _provenance(release: Release, rows: pl.DataFrame) -> Section:
-    given = release.provenance
+def _provenance(selected: SelectedVersion, rows: pl.DataFrame) -> CoverSection:
+    given = selected.provenance
     standing = "current" if given["is_current"] else "NOT the current version"
-    facts = [("Version", f"{release.version} ({standing} when exported)")]
+    facts = [("Version", f"{selected.version} ({standing} when exported)")]
     if given.get("label"):
         facts.append(("Label", given["label"]))
     facts += [
         ("Published", f"{given['published_at']:%Y-%m-%d %H:%M} UTC"),
-        ("Calendar", release.calendar),
+        ("Calendar", selected.calendar),
         *(
-            (f"{kind.title()} years", listed(own["year"].unique()))
+            (f"{kind.title()} years", spans(own["year"].unique()))
             for (kind,), own in rows.group_by("kind", maintain_order=True)
         ),
-        ("Ages", "Abridged groups" if release.selection.abridged else "Single years"),
+        ("Ages", "Abridged groups" if selected.selection.abridged else "Single years"),
         *(
-            (f"Filtered by {name}", listed(kept))
-            for name, kept in release.selection.filters.items()
+            (f"Filtered by {name}", described(kept))
+            for name, kept in selected.selection.filters.items()
         ),
     ]
     if level := json.loads(given["settings"]).get("forecast", {}).get("level"):
@@ -104,30 +106,33 @@ def _provenance(release: Release, rows: pl.DataFrame) -> Section:
     return "Provenance", facts
 
 
-def _warnings(release: Release) -> Section:
+def _warnings(selected: SelectedVersion) -> CoverSection:
     found = [
         (
-            ", ".join(note[k] for k in Population._fields if note[k] not in (None, "all")) or "All",
+            ", ".join(note[k] for k in POPULATION if note[k] not in (None, "all")) or "All",
             note["message"],
         )
-        for note in release.optional("notes").iter_rows(named=True)
+        for note in selected.optional("notes").iter_rows(named=True)
         if note["severity"] == "warning"
     ]
     said = {message for _, message in found}
     found += [
         (f"Validation of {rule['dataset']}", rule["message"])
-        for rule in release.optional("validation").iter_rows(named=True)
+        for rule in selected.optional("validation").iter_rows(named=True)
         if not rule["passed"] and not any(rule["message"] in message for message in said)
     ]
     return f"Warnings ({len(found)})", found
 
 
 def _cover(
-    book: Book, release: Release, rows: pl.DataFrame, contents: list[tuple[str, str]]
+    book: SheetWriter,
+    selected: SelectedVersion,
+    rows: pl.DataFrame,
+    contents: list[tuple[str, str]],
 ) -> None:
     inputs = [
         (row["kind"], f"{row['path']}\nSHA-256 {row['sha256']}")
-        for row in release.optional("inputs").iter_rows(named=True)
+        for row in selected.optional("inputs").iter_rows(named=True)
     ]
     meanings = [
         (
@@ -135,9 +140,9 @@ def _cover(
             c.comment,
         )
         for c in dict.fromkeys((*LIFE_TABLE.columns, *ACTUARIAL_VALUES.columns))
-        if not c.name.endswith(("_lower", "_upper")) and c.name not in Population._fields
+        if not c.name.endswith(("_lower", "_upper")) and c.name not in POPULATION
     ]
-    sheet = book.sheet(_ABOUT, f"Life tables, version {release.version}", LIFE_TABLE.comment + ".")
+    sheet = book.sheet(_ABOUT, f"Life tables, version {selected.version}", LIFE_TABLE.comment + ".")
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 110)
@@ -145,7 +150,7 @@ def _cover(
     plain = book.style(text_wrap=True, valign="top", align="left")
     link = book.style(font_color="#0B5CAD", underline=1, valign="top", align="left")
     row = 3
-    sections = [_provenance(release, rows), _warnings(release), ("Sheets", contents)]
+    sections = [_provenance(selected, rows), _warnings(selected), ("Sheets", contents)]
     for title, entries in (*sections, ("Inputs", inputs), ("Columns", meanings)):
         sheet.write_string(row, 0, title, heading)
         sheet.write_blank(row, 1, None, heading)

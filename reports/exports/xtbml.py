@@ -7,21 +7,23 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import polars as pl
 
 from ...domain.errors import ExportError
-from .names import file_stems, one_line
-from .selection import Population, Release, by_population, listed
+from ...domain.population import POPULATION, Population
+from ...domain.words import spans
+from .names import file_stems, one_line, population_name
+from .selection import SelectedVersion, by_population
 
 
-def xtbml_files(release: Release) -> Iterator[tuple[str, bytes]]:
-    rows = release.life_tables()
+def xtbml_files(selected: SelectedVersion) -> Iterator[tuple[str, bytes]]:
+    rows = selected.life_tables()
     if (rows["width"] > 1).any():
         raise ExportError("XTbML holds single ages. Leave out --abridged, or use another format.")
-    if not release.selection.year:
-        last = pl.col("year").filter(pl.col("kind") == "observed").max().over(Population._fields)
+    if not selected.selection.year:
+        last = pl.col("year").filter(pl.col("kind") == "observed").max().over(POPULATION)
         rows = rows.filter(pl.col("year") == last)
-    stems = file_stems(release.populations())
+    stems = file_stems(selected.populations())
     for population, own in by_population(rows):
         for (year,), table in own.group_by("year", maintain_order=True):
-            root = _document(release, population, table)
+            root = _document(selected, population, table)
             indent(root)
             # Character references, for the readers that open the file in the system's encoding.
             body = tostring(root, encoding="us-ascii")
@@ -35,26 +37,26 @@ def _add(parent: Element, tag: str, text: object, **attributes: str) -> None:
     SubElement(parent, tag, attributes).text = one_line(str(text))
 
 
-def _document(release: Release, population: Population, table: pl.DataFrame) -> Element:
+def _document(selected: SelectedVersion, population: Population, table: pl.DataFrame) -> Element:
     first, last = table["age"][0], table["age"][-1]
     year, model = table["year"][0], table["model"][0]
     origin = f"forecast by {model}" if table["kind"][0] == "forecast" else "observed"
-    name = f"{population.title}, {year}"
+    name = f"{population_name(population)}, {year}"
     description = (
-        f"Period life table: {name} ({release.calendar}), {origin}. Basis: exact age. "
+        f"Period life table: {name} ({selected.calendar}), {origin}. Basis: exact age. "
         f"Minimum Age: {first}. Maximum Age: {last}."
     )
     comments = f"Age {last} is the open group {last}+, so its q is 1."
     if (extrapolated := table.filter("is_extrapolated")["age"]).len():
-        comments += f" The rates at ages {listed(extrapolated)} are extrapolated by a fitted law."
-    provenance = release.provenance
+        comments += f" The rates at ages {spans(extrapolated)} are extrapolated by a fitted law."
+    provenance = selected.provenance
 
     root = Element("XTbML")
     about = SubElement(root, "ContentClassification")
     _add(about, "TableIdentity", 0)  # The Society gives out the numbers.
     _add(about, "ProviderDomain", "")
     _add(about, "ProviderName", f"Jadval {provenance['program_version']}")
-    _add(about, "TableReference", f"Version {release.version}, {provenance['fingerprint']}")
+    _add(about, "TableReference", f"Version {selected.version}, {provenance['fingerprint']}")
     _add(about, "ContentType", "Population Mortality", tc="84")
     _add(about, "TableName", name)
     _add(about, "TableDescription", description)

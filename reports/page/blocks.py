@@ -4,11 +4,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from .edition import Edition, Place, Population
+from ...domain.population import Population
+from .populations import Place
+from .published_version import PublishedVersion
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     kind: ClassVar[str] = "table"
     title: str
     columns: Sequence[str]
@@ -22,7 +24,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Figure:
+class FigureBlock:
     kind: ClassVar[str] = "figure"
     title: str
     subject: str
@@ -43,7 +45,7 @@ class Notice:
 
 
 @dataclass(frozen=True)
-class Notices:
+class NoticesBlock:
     kind: ClassVar[str] = "notices"
     title: str
     notices: Sequence[Notice]
@@ -51,7 +53,7 @@ class Notices:
 
 
 @dataclass(frozen=True)
-class LifeTable:
+class LifeTableBlock:
     kind: ClassVar[str] = "life_table"
     subject: str
     columns: Sequence[str]
@@ -61,11 +63,11 @@ class LifeTable:
     note: str
 
 
-Block = Table | Figure | Notices | LifeTable
+Block = TableBlock | FigureBlock | NoticesBlock | LifeTableBlock
 
 
 @dataclass(frozen=True)
-class Section:
+class ReportSection:
     id: str
     title: str
     lead: str
@@ -79,7 +81,8 @@ class Section:
 
 
 def by_place(
-    edition: Edition, *builders: Callable[[Edition, Population], Iterable[Block]]
+    published: PublishedVersion,
+    *builders: Callable[[PublishedVersion, Population], Iterable[Block]],
 ) -> dict[Place, list[Block]]:
     """Women's and men's blocks side by side, and then those of both sexes together."""
     return {
@@ -89,7 +92,7 @@ def by_place(
             for build in builders
             for each in sexes
             if (each.sex == "total") == together
-            for block in build(edition, each)
+            for block in build(published, each)
         ]
-        for place, sexes in edition.places.items()
+        for place, sexes in published.places.items()
     }

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from .blocks import Figure
+from .blocks import FigureBlock
 
 INK, GREY = "#22303c", "#87919a"
 COLOURS = {"female": "#b4532a", "male": "#22668d", "total": "#4d7358"}
@@ -81,13 +81,13 @@ class Chart:
         if known[-1] - known[0] < 8:
             self.x["dtick"] = 1
 
-    def figure(self, title: str, subject: str, note: str, *, wide: bool = False) -> Figure:
+    def figure(self, title: str, subject: str, note: str, *, wide: bool = False) -> FigureBlock:
         if self.y.get("type") == "log":
             known = [y for trace in self.data for y in trace["y"] if y]
             if known and max(known) > 100 * min(known):
                 self.y["dtick"] = 1  # powers of ten alone, where there are enough of them
         plot = {"data": self.data, "layout": self.layout}
-        return Figure(title, subject, note, plot, self.legend, wide)
+        return FigureBlock(title, subject, note, plot, self.legend, wide)
 
     def _add(
         self, label: str, shape: str, colour: str, x: Values, y: Values, trace: dict[str, Any]

@@ -4,34 +4,36 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from .blocks import Figure, Section, Table, by_place
+from ...domain.population import Population
+from .blocks import FigureBlock, ReportSection, TableBlock, by_place
 from .charts import COLOURS, GREY, INK, Chart
-from .edition import Edition, Population
+from .populations import label_of
+from .published_version import PublishedVersion
 from .words import ABSENT, interval, number
 
 _METHODS = {"ggb": "GGB", "seg": "SEG", "ggb_seg": "GGB-SEG", "national": "National"}
 RATE = "Deaths per person-year (log)"
 
 
-def completeness(edition: Edition) -> Section:
-    return Section(
+def completeness(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "completeness",
         "Completeness of registration",
         "The share of adult deaths that were registered, by generalized growth balance (GGB), "
         "synthetic extinct generations (SEG) and the two combined. Where their assumptions hold, "
         "the points lie on the lines. Migration and misstated ages can mislead all three alike.",
         "Completeness was not estimated. That takes a register of deaths and two censuses.",
-        by_place=by_place(edition, _estimates, _growth_balance, _extinct_generations),
+        by_place=by_place(published, _estimates, _growth_balance, _extinct_generations),
     )
 
 
-def _estimates(edition: Edition, population: Population) -> Iterator[Table]:
-    rows = edition.of("completeness", population).to_dicts()
+def _estimates(published: PublishedVersion, population: Population) -> Iterator[TableBlock]:
+    rows = published.of("completeness", population).to_dicts()
     rows.sort(key=lambda row: row["start_year"] or 0)
     if not rows:
         return
     applied = [i for i, row in enumerate(rows) if row["is_applied"]]
-    yield Table(
+    yield TableBlock(
         "Estimates",
         ["Method", "Censuses", "Ages", "Complete, %", "Interval, %", "Census ratio"],
         "lllrrr",
@@ -48,22 +50,24 @@ def _estimates(edition: Edition, population: Population) -> Iterator[Table]:
             ]
             for row in rows
         ],
-        subject=population.label,
+        subject=label_of(population),
         note=("A shaded estimate was applied. " if applied else "None was applied. ")
         + "The ratio is the first census's coverage over the second's. "
-        + edition.source("completeness"),
+        + published.source("completeness"),
         marked=applied,
     )
 
 
-def _periods(edition: Edition, population: Population) -> Iterator[tuple[str, pl.DataFrame]]:
-    if len(points := edition.of("completeness_points", population)):
+def _periods(
+    published: PublishedVersion, population: Population
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    if len(points := published.of("completeness_points", population)):
         for rows in points.sort("start_year", "method", "age").partition_by("start_year"):
             yield f"{rows['start_year'][0]}–{rows['end_year'][0]}", rows
 
 
-def _growth_balance(edition: Edition, population: Population) -> Iterator[Figure]:
-    for period, points in _periods(edition, population):
+def _growth_balance(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    for period, points in _periods(published, population):
         if len(rows := points.filter(method="ggb")):
             chart = Chart("Death rate above each age (per year)", "Entry less growth (per year)")
             chart.line("Fitted line", rows["x"], rows["fitted"], INK)
@@ -72,12 +76,14 @@ def _growth_balance(edition: Edition, population: Population) -> Iterator[Figure
                     ages = [f"{age}+" for age in own["age"]]
                     colour = COLOURS[population.sex]
                     chart.points(label, own["x"], own["y"], colour, hollow=not used, text=ages)
-            note = edition.source("completeness_points")
-            yield chart.figure(f"Growth balance, {period}", population.label, note)
+            note = published.source("completeness_points")
+            yield chart.figure(f"Growth balance, {period}", label_of(population), note)
 
 
-def _extinct_generations(edition: Edition, population: Population) -> Iterator[Figure]:
-    for period, points in _periods(edition, population):
+def _extinct_generations(
+    published: PublishedVersion, population: Population
+) -> Iterator[FigureBlock]:
+    for period, points in _periods(published, population):
         chart = Chart("Age (years)", "Deaths registered (%)")
         for method, colour in (("seg", GREY), ("ggb_seg", COLOURS[population.sex])):
             if len(rows := points.filter(method=method)):
@@ -86,27 +92,27 @@ def _extinct_generations(edition: Edition, population: Population) -> Iterator[F
                     own = rows.filter(is_fitted=used)
                     chart.points(label, own["x"], own["y"] * 100, colour, hollow=not used)
         if chart.data:
-            note = "Hollow points were not fitted. " + edition.source("completeness_points")
-            yield chart.figure(f"Extinct generations, {period}", population.label, note)
+            note = "Hollow points were not fitted. " + published.source("completeness_points")
+            yield chart.figure(f"Extinct generations, {period}", label_of(population), note)
 
 
-def rates(edition: Edition) -> Section:
-    return Section(
+def rates(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "rates",
         "Registered and corrected rates",
         "The register beside what is published. Both rates have the same exposure, so the gap "
         "between them is the correction to deaths.",
         "This version has no register of deaths to compare with.",
-        by_place=by_place(edition, _by_age, _by_year),
+        by_place=by_place(published, _by_age, _by_year),
     )
 
 
-def _registered(edition: Edition, population: Population) -> pl.DataFrame:
-    return edition.of("experience", population).drop_nulls("registered_deaths")
+def _registered(published: PublishedVersion, population: Population) -> pl.DataFrame:
+    return published.of("experience", population).drop_nulls("registered_deaths")
 
 
-def _by_age(edition: Edition, population: Population) -> Iterator[Figure]:
-    rows = _registered(edition, population).filter(pl.col("year") == pl.col("year").max())
+def _by_age(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    rows = _registered(published, population).filter(pl.col("year") == pl.col("year").max())
     if not len(rows):
         return
     year, colour = rows["year"][0], COLOURS[population.sex]
@@ -121,17 +127,19 @@ def _by_age(edition: Edition, population: Population) -> Iterator[Figure]:
     chart.line("Corrected", rows["middle"], rows["mx"], colour)
     if len(beyond := rows.filter("is_extrapolated")):
         chart.shade("Extrapolated", min(beyond["age"]), max(beyond["age"]) + 1)
-    yield chart.figure(f"Death rates in {year}", population.label, edition.source("experience"))
+    yield chart.figure(
+        f"Death rates in {year}", label_of(population), published.source("experience")
+    )
 
 
-def _by_year(edition: Edition, population: Population) -> Iterator[Figure]:
-    rows = _registered(edition, population)
+def _by_year(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    rows = _registered(published, population)
     if rows["year"].n_unique() < 2:
         return
     rows = rows.group_by("year", maintain_order=True).agg(pl.sum("registered_deaths", "deaths"))
-    chart = Chart(f"Year ({edition.calendar})", "Deaths a year")
+    chart = Chart(f"Year ({published.calendar})", "Deaths a year")
     chart.points("Registered", rows["year"], rows["registered_deaths"], INK, hollow=True)
     chart.line("Corrected", rows["year"], rows["deaths"], COLOURS[population.sex])
     chart.years(rows["year"])
     chart.y |= {"rangemode": "tozero", "tickformat": ",d"}
-    yield chart.figure("Deaths at all ages", population.label, edition.source("experience"))
+    yield chart.figure("Deaths at all ages", label_of(population), published.source("experience"))

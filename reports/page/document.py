@@ -10,13 +10,15 @@ import jinja2
 import polars as pl
 from markupsafe import Markup
 
+from ...domain.words import counted
 from ...warehouse import connect
 from . import corrections, forecasts, quality, summary, values, words
-from .blocks import Section
-from .edition import Edition
-from .life_tables import life_tables
+from .blocks import ReportSection
 from .notes import warnings
+from .period_tables import life_tables
+from .populations import label_of
 from .provenance import provenance
+from .published_version import PublishedVersion
 from .ranking import ranking
 from .revisions import revisions
 from .schemes import schemes
@@ -27,56 +29,60 @@ _OPEN_ALL, _OFFER_ALL = 4, 12  # populations; each takes about ten charts
 
 def render(warehouse: Path, version: int) -> str:
     with connect(warehouse) as connection:
-        edition = Edition(connection, warehouse, version)
-        headlines = summary.headlines(edition)
-        sections = _sections(edition, headlines)
-    places, table = list(edition.places), edition.table("life_table")
+        published = PublishedVersion(connection, warehouse, version)
+        headlines = summary.headlines(published)
+        sections = _sections(published, headlines)
+    places, table = list(published.places), published.table("life_table")
     scripts = _scripts()
     years = table.select("kind", "year").unique()
-    shown = places if len(edition.populations) <= _OPEN_ALL else places[:1]
+    shown = places if len(published.populations) <= _OPEN_ALL else places[:1]
     return _template().render(
-        edition=edition,
+        published=published,
         headlines=summary.leading(headlines),
         sections=[each for each in sections if each.absent or not each.is_empty],
         places=places,
         shown=shown,
-        offers_all=len(edition.populations) <= _OFFER_ALL,
+        offers_all=len(published.populations) <= _OFFER_ALL,
         years={
             k: sorted(years.filter(pl.col("kind") == k)["year"]) for k in ("observed", "forecast")
         },
-        files=_files(edition),
+        files=_files(published),
         style=Markup((_ASSETS / "report.css").read_text("utf-8")),
         scripts=scripts,
         words=words,
+        counted=counted,
+        label_of=label_of,
     )
 
 
-def _sections(edition: Edition, headlines: list[summary.Headline]) -> list[Section]:
+def _sections(
+    published: PublishedVersion, headlines: list[summary.Headline]
+) -> list[ReportSection]:
     return [
-        warnings(edition),
-        revisions(edition),
-        *([summary.overview(edition, headlines)] if len(headlines) > summary.CARDS else []),
-        quality.quality(edition),
-        quality.pyramids(edition),
-        corrections.completeness(edition),
-        corrections.rates(edition),
-        ranking(edition),
-        forecasts.residuals(edition),
-        forecasts.fans(edition),
-        values.standards(edition),
-        values.values(edition),
-        schemes(edition),
-        life_tables(edition),
-        provenance(edition),
+        warnings(published),
+        revisions(published),
+        *([summary.overview(published, headlines)] if len(headlines) > summary.CARDS else []),
+        quality.quality(published),
+        quality.pyramids(published),
+        corrections.completeness(published),
+        corrections.rates(published),
+        ranking(published),
+        forecasts.residuals(published),
+        forecasts.fans(published),
+        values.standards(published),
+        values.values(published),
+        schemes(published),
+        life_tables(published),
+        provenance(published),
     ]
 
 
-def _files(edition: Edition) -> str:
+def _files(published: PublishedVersion) -> str:
     """Where the deaths came from, in a few words."""
-    inputs = edition.table("inputs").to_dicts()
+    inputs = published.table("inputs").to_dicts()
     names = sorted({Path(row["path"]).name for row in inputs if row["kind"] == "deaths"})
     if len(names) > 2:
-        return words.counted(len(names), "file")
+        return counted(len(names), "file")
     return ", ".join(map(words.name, names)) or "No register"
 
 

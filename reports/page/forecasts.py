@@ -4,34 +4,36 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from .blocks import Figure, Section, by_place
+from ...domain.population import Population
+from .blocks import FigureBlock, ReportSection, by_place
 from .charts import COLOURS, INK, SERIES, Chart
 from .corrections import RATE
-from .edition import Edition, Population
+from .populations import label_of
+from .published_version import PublishedVersion
 from .ranking import assumptions
 from .words import at_age, name
 
 _LIMIT = 4  # of the colour scale, the same for every population
 
 
-def residuals(edition: Edition) -> Section:
-    return Section(
+def residuals(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "residuals",
         "Residuals",
         "Deviance residuals of the published model. Red is more deaths than fitted, and blue is "
         "fewer. A column is an unusual year, a row a misfitted age, and a diagonal a cohort.",
         "No published model has residuals.",
-        by_place=by_place(edition, _heat_map),
+        by_place=by_place(published, _heat_map),
     )
 
 
-def _heat_map(edition: Edition, population: Population) -> Iterator[Figure]:
-    rows = edition.of("residuals", population)
+def _heat_map(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    rows = published.of("residuals", population)
     if not len(rows) or not len(known := rows["residual"].drop_nulls()):
         return
     ages, years = sorted(set(rows["age"])), range(min(rows["year"]), max(rows["year"]) + 1)
     cells = {(a, y): round(r, 1) for a, y, r in rows["age", "year", "residual"].drop_nulls().rows()}
-    chart = Chart(f"Year ({edition.calendar})", "Age (years)")
+    chart = Chart(f"Year ({published.calendar})", "Age (years)")
     chart.years(years)
     chart.y["showgrid"] = False
     chart.layout["plot_bgcolor"] = "#6f777e"
@@ -53,66 +55,68 @@ def _heat_map(edition: Edition, population: Population) -> Iterator[Figure]:
     gaps = "; dark grey cells were left out" * (len(cells) < len(ages) * len(years))
     note = (
         f"Colours stop at ±{_LIMIT}{gaps}. {outside:.0%} lie beyond ±2, "
-        f"where chance alone gives about 5%. {edition.source('residuals')}"
+        f"where chance alone gives about 5%. {published.source('residuals')}"
     )
-    yield chart.figure(f"Deviance residuals of {name(rows['model'][0])}", population.label, note)
+    yield chart.figure(
+        f"Deviance residuals of {name(rows['model'][0])}", label_of(population), note
+    )
 
 
-def fans(edition: Edition) -> Section:
-    table = edition.table("life_table")
+def fans(published: PublishedVersion) -> ReportSection:
+    table = published.table("life_table")
     has_forecast = (table["kind"] == "forecast").any()
     lead = "Observed years and the forecast." if has_forecast else "This version has no forecast."
     if table["ex_lower"].is_not_null().any():
         lead += (
-            f" Bands are the {edition.interval_name.lower()} of the underlying rates; those "
+            f" Bands are the {published.interval_name.lower()} of the underlying rates; those "
             "of a single future year will scatter more."
         )
-    return Section(
+    return ReportSection(
         "forecast",
         "Forecast" if has_forecast else "Trend",
         lead,
-        blocks=assumptions(edition),
-        by_place=by_place(edition, _life_expectancy, _death_rates),
+        blocks=assumptions(published),
+        by_place=by_place(published, _life_expectancy, _death_rates),
     )
 
 
-def _frame(edition: Edition, rows: pl.DataFrame, y: str, *, log: bool = False) -> Chart:
-    chart = Chart(f"Year ({edition.calendar})", y, log=log)
+def _frame(published: PublishedVersion, rows: pl.DataFrame, y: str, *, log: bool = False) -> Chart:
+    chart = Chart(f"Year ({published.calendar})", y, log=log)
     chart.years(rows["year"].unique())
-    for year in edition.setting("forecast", "shock_years") or ():
+    for year in published.setting("forecast", "shock_years") or ():
         if year in rows["year"]:
             chart.shade("Left out of the trend", year - 0.5, year + 0.5)
     return chart
 
 
-def _note(edition: Edition, rows: pl.DataFrame) -> str:
+def _note(published: PublishedVersion, rows: pl.DataFrame) -> str:
     models = rows["model"].drop_nulls()
-    return (f"Dashed: forecast by {name(models[0])}. " if len(models) else "") + edition.source(
+    return (f"Dashed: forecast by {name(models[0])}. " if len(models) else "") + published.source(
         "life_table"
     )
 
 
-def _life_expectancy(edition: Edition, population: Population) -> Iterator[Figure]:
-    rows = edition.of("life_table", population).filter(pl.col("age") == pl.col("age").min())
-    chart, colour = _frame(edition, rows, "Life expectancy (years)"), COLOURS[population.sex]
-    chart.band(edition.interval_name, rows["year"], rows["ex_lower"], rows["ex_upper"], colour)
+def _life_expectancy(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    rows = published.of("life_table", population).filter(pl.col("age") == pl.col("age").min())
+    chart, colour = _frame(published, rows, "Life expectancy (years)"), COLOURS[population.sex]
+    chart.band(published.interval_name, rows["year"], rows["ex_lower"], rows["ex_upper"], colour)
     past, future = rows.filter(kind="observed"), rows.filter(kind="forecast")
     chart.points("Observed", past["year"], past["ex"], INK)
     if len(future):
         onward = pl.concat([past.tail(1), future])
         chart.line("Forecast", onward["year"], onward["ex"], colour, "dash")
     title = f"Life expectancy {at_age(rows['age'][0])}"
-    yield chart.figure(title, population.label, _note(edition, rows))
+    yield chart.figure(title, label_of(population), _note(published, rows))
 
 
-def _death_rates(edition: Edition, population: Population) -> Iterator[Figure]:
-    table = edition.of("life_table", population)
+def _death_rates(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    table = published.of("life_table", population)
     if table["year"].n_unique() < 2:
         return
     ages = sorted(set(table["age"]))
     wanted = range(ages[0], 81, 20) if ages[0] < 40 else range(ages[0], 91, 10)
     shown = sorted({max(age for age in ages if age <= each) for each in (ages[0], *wanted)})
-    chart = _frame(edition, table, RATE, log=True)
+    chart = _frame(published, table, RATE, log=True)
     for age, colour in zip(shown, SERIES, strict=False):
         rows = table.filter(age=age)
         chart.band("", rows["year"], rows["mx_lower"], rows["mx_upper"], colour)
@@ -122,4 +126,6 @@ def _death_rates(edition: Edition, population: Population) -> Iterator[Figure]:
         chart.line(f"Age {label}", past["year"], past["mx"], colour)
         onward = pl.concat([past.tail(1), future])
         chart.line("", onward["year"], onward["mx"], colour, "dash")
-    yield chart.figure("Death rates at selected ages", population.label, _note(edition, table))
+    yield chart.figure(
+        "Death rates at selected ages", label_of(population), _note(published, table)
+    )

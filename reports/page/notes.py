@@ -2,44 +2,47 @@
 
 from collections.abc import Iterable, Sequence
 
-from .blocks import Notice, Notices, Section
-from .edition import Edition, Population, Row
-from .words import SEXES, counted, heading
+from ...domain.population import POPULATION, Population
+from ...domain.words import counted
+from .blocks import Notice, NoticesBlock, ReportSection
+from .populations import EVERYWHERE, Place, label_of, population_of
+from .published_version import PublishedVersion, Row
+from .words import SEX_NAMES, heading
 
 _SHOWN = 8  # a kind with more messages than this shows one, and folds the rest
 
 
-def warnings(edition: Edition) -> Section:
-    rows = notes(edition, "warning")
+def warnings(published: PublishedVersion) -> ReportSection:
+    rows = notes(published, "warning")
     told = {row["message"] for row in rows}
     rows += [
-        dict.fromkeys(Population._fields) | {"code": row["rule"], "message": _failure(row)}
-        for row in edition.table("validation").to_dicts()
+        dict.fromkeys(POPULATION) | {"code": row["rule"], "message": _failure(row)}
+        for row in published.table("validation").to_dicts()
         if not row["passed"] and row["message"] not in told
     ]
-    notices = grouped(edition, rows)
-    return Section(
+    notices = grouped(published, rows)
+    return ReportSection(
         "warnings",
         "Warnings",
         f"{counted(len(notices), 'matter')} to weigh before signing.",
         "The run raised no warning.",
-        [Notices("", notices, is_warning=True)] if notices else [],
+        [NoticesBlock("", notices, is_warning=True)] if notices else [],
     )
 
 
-def notes(edition: Edition, severity: str) -> list[Row]:
-    return [row for row in edition.table("notes").to_dicts() if row["severity"] == severity]
+def notes(published: PublishedVersion, severity: str) -> list[Row]:
+    return [row for row in published.table("notes").to_dicts() if row["severity"] == severity]
 
 
-def grouped(edition: Edition, rows: Iterable[Row]) -> list[Notice]:
+def grouped(published: PublishedVersion, rows: Iterable[Row]) -> list[Notice]:
     kinds: dict[str, dict[str, list[Population]]] = {}
     for row in rows:
         concerned = kinds.setdefault(row["code"], {}).setdefault(row["message"], [])
-        if any(row[key] for key in Population._fields):
-            concerned.append(Population.of(row))
+        if any(row[key] for key in POPULATION):
+            concerned.append(population_of(row))
     notices = []
     for code, messages in sorted(kinds.items()):
-        lines = [(_who(edition, each), message) for message, each in messages.items()]
+        lines = [(_who(published, each), message) for message, each in messages.items()]
         count = len({p for each in messages.values() for p in each})
         shown = len(lines) if len(lines) <= _SHOWN else 1
         extent = counted(count, "population") if count > 1 and lines[shown:] else ""
@@ -47,31 +50,31 @@ def grouped(edition: Edition, rows: Iterable[Row]) -> list[Notice]:
     return notices
 
 
-def _who(edition: Edition, concerned: Sequence[Population]) -> str:
+def _who(published: PublishedVersion, concerned: Sequence[Population]) -> str:
     """A short name for the set, where it has one; otherwise every member's."""
-    given, everyone = set(concerned), set(edition.populations)
+    given, everyone = set(concerned), set(published.populations)
     if given == everyone:
         return "All populations" if len(everyone) > 1 else ""
     if len(given) > 2:
-        parts = everyone - edition.totals
+        parts = everyone - published.totals
         if given == parts:
             return "All but the totals"
-        for sex, label in SEXES.items():
+        for sex, label in SEX_NAMES.items():
             if given == {p for p in everyone if p.sex == sex}:
                 return f"{label}, everywhere"
             if given == {p for p in parts if p.sex == sex}:
                 return f"{label}, except in totals"
     if given < everyone and len(everyone - given) < len(given) / 3:
-        return "All but " + _listed(edition, (p for p in edition.populations if p not in given))
-    return _listed(edition, dict.fromkeys(concerned))
+        return "All but " + _listed(published, (p for p in published.populations if p not in given))
+    return _listed(published, dict.fromkeys(concerned))
 
 
-def _listed(edition: Edition, populations: Iterable[Population]) -> str:
+def _listed(published: PublishedVersion, populations: Iterable[Population]) -> str:
     """Among regions, a bare "Women" would read as all of them."""
     return "; ".join(
-        f"{p.place.label} · {p.label}"
-        if p.place == ("all", "all") and len(edition.places) > 1
-        else p.label
+        f"{Place.of(p).label} · {label_of(p)}"
+        if Place.of(p) == EVERYWHERE and len(published.places) > 1
+        else label_of(p)
         for p in populations
     )
 

@@ -4,40 +4,40 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from .blocks import Section, Table
-from .edition import Edition
+from .blocks import ReportSection, TableBlock
+from .published_version import PublishedVersion
 from .words import heading, name
 
 
-def provenance(edition: Edition) -> Section:
-    files = Table(
+def provenance(published: PublishedVersion) -> ReportSection:
+    files = TableBlock(
         "Files",
         ["Kind", "File", "Bytes", "SHA-256"],
         "llrc",
         [
             [heading(row["kind"]), name(row["path"]), f"{row['size']:,}", row["sha256"]]
-            for row in edition.table("inputs").to_dicts()
+            for row in published.table("inputs").to_dicts()
         ],
         wide=True,
     )
-    record = edition.record
+    record = published.record
     facts = [
         ("Fingerprint", record["fingerprint"]),
         ("Program", f"Jadval {record['program_version']}"),
         ("Seed", record["seed"]),
     ]
-    return Section(
+    return ReportSection(
         "inputs",
         "Inputs and settings",
         "The version's fingerprint is a hash of these files, these settings and the program.",
         blocks=[
             files,
-            Table("The run", [], "lc", facts, wide=True),
-            Table(
+            TableBlock("The run", [], "lc", facts, wide=True),
+            TableBlock(
                 "Settings",
                 [],
                 "lc",
-                list(_settings(edition.settings)),
+                list(_settings(published.settings)),
                 note="Keys that are unset or empty are left out.",
                 wide=True,
             ),

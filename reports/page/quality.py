@@ -5,52 +5,57 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from .blocks import Block, Figure, Notices, Section, Table, by_place
+from ...domain.population import Population
+from ...domain.words import counted
+from .blocks import Block, FigureBlock, NoticesBlock, ReportSection, TableBlock, by_place
 from .charts import COLOURS, INK, Chart
-from .edition import Edition, Place, Population
 from .notes import grouped, notes
-from .words import ABSENT, SEXES, counted, heading, name, number
+from .populations import Place
+from .published_version import PublishedVersion
+from .words import ABSENT, SEX_NAMES, heading, name, number
 
 _STAGES = {"inputs": "As read", "corrected": "After correction", "tables": "Before publishing"}
 _INDICES = {"whipple": "Whipple", "myers": "Myers", "un_age_sex_accuracy": "UN age-sex"}
 _EXAMPLES = 5
 
 
-def quality(edition: Edition) -> Section:
-    rules = edition.table("validation")
+def quality(published: PublishedVersion) -> ReportSection:
+    rules = published.table("validation")
     passed = int(rules["passed"].sum()) if len(rules) else 0
-    blocks: list[Block] = list(_validation(edition)) if len(rules) else []
-    told = grouped(edition, (row for row in notes(edition, "info") if row["stage"] != "forecast"))
+    blocks: list[Block] = list(_validation(published)) if len(rules) else []
+    told = grouped(
+        published, (row for row in notes(published, "info") if row["stage"] != "forecast")
+    )
     if told:
-        blocks.append(Notices("What was adjusted", told))
-    return Section(
+        blocks.append(NoticesBlock("What was adjusted", told))
+    return ReportSection(
         "quality",
         "Data quality",
         f"{passed} of {counted(len(rules), 'validation check')} passed.",
         "This version records no validation.",
         blocks,
-        by_place(edition, _censuses),
+        by_place(published, _censuses),
     )
 
 
-def _validation(edition: Edition) -> Iterator[Table]:
+def _validation(published: PublishedVersion) -> Iterator[TableBlock]:
     order = pl.col("stage").replace_strict(list(_STAGES), range(len(_STAGES)), default=len(_STAGES))
-    rules = edition.table("validation").sort(order, maintain_order=True)
+    rules = published.table("validation").sort(order, maintain_order=True)
     totals = rules.group_by("stage", "dataset", maintain_order=True).agg(
         pl.len(), pl.col("passed").sum(), failed=(~pl.col("passed")).sum()
     )
-    yield Table(
+    yield TableBlock(
         "Validation",
         ["Stage", "Data", "Checks", "Passed", "Warned"],
         "llrrr",
         [[_STAGES.get(stage, stage), heading(data), *rest] for stage, data, *rest in totals.rows()],
-        note=edition.source("validation"),
+        note=published.source("validation"),
         wide=True,
     )
     for rule in rules.filter(passed=False).to_dicts():
         if examples := json.loads(rule["examples"] or "[]")[:_EXAMPLES]:
             failed = counted(rule["failed_rows"], "row")
-            yield Table(
+            yield TableBlock(
                 f"{heading(rule['rule'])}: {len(examples)} of {failed}",
                 [heading(key) for key in examples[0]],
                 "l" * len(examples[0]),
@@ -60,7 +65,7 @@ def _validation(edition: Edition) -> Iterator[Table]:
                 wide=True,
             )
     shown = rules.select("dataset", "message", "checked_rows", "failed_rows", "passed").rows()
-    yield Table(
+    yield TableBlock(
         "Every check",
         ["Data", "Rule", "Rows", "Failed", "Result"],
         "llrrl",
@@ -80,49 +85,54 @@ def _example(value: object) -> str:
     return ABSENT if value is None else name(str(value))
 
 
-def _censuses(edition: Edition, population: Population) -> Iterator[Table]:
+def _censuses(published: PublishedVersion, population: Population) -> Iterator[TableBlock]:
     """One table for a place, since the UN's index is of both sexes."""
-    rows = edition.table("census_quality")
-    if not len(rows) or population != edition.places[population.place][0]:
+    rows = published.table("census_quality")
+    if not len(rows) or population != published.places[Place.of(population)][0]:
         return
     own = rows.filter(region=population.region, area=population.area)
     found = {row[:3]: row[3] for row in own.select("date", "measure", "sex", "value").rows()}
-    columns = [(m, sex) for m in _INDICES for sex in SEXES if any(k[1:] == (m, sex) for k in found)]
+    columns = [
+        (m, sex) for m in _INDICES for sex in SEX_NAMES if any(k[1:] == (m, sex) for k in found)
+    ]
     if columns:
-        yield Table(
+        yield TableBlock(
             "Age reporting in the censuses",
-            ["Census", *(f"{_INDICES[m]}, {SEXES[sex].lower()}" for m, sex in columns)],
+            ["Census", *(f"{_INDICES[m]}, {SEX_NAMES[sex].lower()}" for m, sex in columns)],
             "l" + "r" * len(columns),
             [
                 [date, *(number(found.get((date, *column)), ".1f") for column in columns)]
                 for date in sorted(set(own["date"]))
             ],
-            subject=population.place.label,
+            subject=Place.of(population).label,
             note="Perfect reporting scores 100 on Whipple's index, and 0 on the others. "
-            + edition.source("census_quality"),
+            + published.source("census_quality"),
             wide=True,
         )
 
 
-def pyramids(edition: Edition) -> Section:
-    return Section(
+def pyramids(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "pyramids",
         "Population pyramids",
         "The exposure to risk behind the rates, in the first and last observed years. The top bar "
         "holds everyone in the open age group.",
         "This version has no exposure.",
         by_place={
-            place: list(_pyramids(edition, place, sexes)) for place, sexes in edition.places.items()
+            place: list(_pyramids(published, place, sexes))
+            for place, sexes in published.places.items()
         },
     )
 
 
-def _pyramids(edition: Edition, place: Place, sexes: Sequence[Population]) -> Iterator[Figure]:
+def _pyramids(
+    published: PublishedVersion, place: Place, sexes: Sequence[Population]
+) -> Iterator[FigureBlock]:
     shown = [p for p in sexes if p.sex != "total"] or sexes
     # The open group has no width: it is drawn as wide as the group below it.
     width = pl.col("width").forward_fill().fill_null(1)
     cells = {
-        p.sex: edition.of("experience", p)
+        p.sex: published.of("experience", p)
         .with_columns(width)
         .with_columns(density=pl.col("exposure") / pl.col("width"))
         for p in shown
@@ -139,7 +149,7 @@ def _pyramids(edition: Edition, place: Place, sexes: Sequence[Population]) -> It
                 side = -1 if sex == "male" and len(cells) > 1 else 1
                 x = [side * density for _, _, density in rows for _ in range(2)]
                 y = [edge for age, span, _ in rows for edge in (age, age + span)]
-                chart.area(SEXES[sex], [0, *x, 0], [y[0], *y, y[-1]], COLOURS[sex] + "b8")
+                chart.area(SEX_NAMES[sex], [0, *x, 0], [y[0], *y, y[-1]], COLOURS[sex] + "b8")
         step = float(f"{reach / 2.6:.1g}")
         ticks = [step * i for i in range(-3, 4)]
         chart.x |= {"tickvals": ticks, "ticktext": [number(abs(t), ",.10g") for t in ticks]}
@@ -147,4 +157,6 @@ def _pyramids(edition: Edition, place: Place, sexes: Sequence[Population]) -> It
         own = every.filter(year=year)
         note = f"{number(float(own['exposure'].sum()), ',.0f')} person-years"
         note += ", projected from the nearest census. " if own["is_projected"].any() else ". "
-        yield chart.figure(f"Exposure in {year}", place.label, note + edition.source("experience"))
+        yield chart.figure(
+            f"Exposure in {year}", place.label, note + published.source("experience")
+        )

@@ -4,22 +4,24 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
+from ...domain.words import counted
 from ...warehouse import Changes, changes
 from ...warehouse.records import Move, OfPopulation
 from ...warehouse.schema import PROMOTIONS, stored
-from .blocks import Section, Table
-from .edition import Edition, Population
-from .words import ABSENT, counted, heading, name, number
+from .blocks import ReportSection, TableBlock
+from .populations import label_of, population_of
+from .published_version import PublishedVersion
+from .words import ABSENT, heading, name, number
 
 _ROWS, _CAUSES = 8, 40  # the most that a table shows
 _KINDS = {"now observed": "Forecast, now observed", "now forecast": "Observed, now forecast"}
 
 
-def revisions(edition: Edition) -> Section:
-    before = _replaced(edition)
+def revisions(published: PublishedVersion) -> ReportSection:
+    before = _replaced(published)
     if before is None:
-        return Section("changes", "Changes", "", "This is the first version.")
-    found = changes(edition.warehouse, before, edition.version)
+        return ReportSection("changes", "Changes", "", "This is the first version.")
+    found = changes(published.warehouse, before, published.version)
     revised = sum(move.changed for move in found.rates if move.kind == "observed")
     lead = (
         f"The versions have {counted(found.rates_compared, 'death rate')} in common, and differ "
@@ -27,26 +29,31 @@ def revisions(edition: Edition) -> Section:
     )
     if found.rates_changed:
         lead += f" Revisions to years already observed: {f'{revised:,}' if revised else 'none'}."
-    if accepted := edition.record.get("accepted"):
+    if accepted := published.record.get("accepted"):
         lead += f" It was published by explicit acceptance of this: {accepted}"
-    tables = [_causes(edition, found), _life_expectancy(found), _rates(found), _completeness(found)]
+    tables = [
+        _causes(published, found),
+        _life_expectancy(found),
+        _rates(found),
+        _completeness(found),
+    ]
     title = f"Changes since version {before}"
-    return Section("changes", title, lead, lead, [table for table in tables if table.rows])
+    return ReportSection("changes", title, lead, lead, [table for table in tables if table.rows])
 
 
-def _replaced(edition: Edition) -> int | None:
+def _replaced(published: PublishedVersion) -> int | None:
     """The version that was current at publication: after a rollback, not the one numbered last."""
     log = stored(PROMOTIONS)
-    found = edition.query(f"""
+    found = published.query(f"""
         SELECT version FROM {log}
-        WHERE step < (SELECT min(step) FROM {log} WHERE version = {edition.version})
+        WHERE step < (SELECT min(step) FROM {log} WHERE version = {published.version})
         ORDER BY step DESC LIMIT 1
     """)
     return int(found.item()) if len(found) else None
 
 
 def _label(change: OfPopulation) -> str:
-    return Population.of(asdict(change)).label
+    return label_of(population_of(asdict(change)))
 
 
 def _table(
@@ -56,26 +63,26 @@ def _table(
     align: str,
     rows: Sequence[Sequence[object]],
     most: int = _ROWS,
-) -> Table:
+) -> TableBlock:
     """The first rows; the command has the rest."""
     note = ""
     if len(rows) > most:
         note = f"The first {most} of {len(rows)}. See: jadval diff {found.a} {found.b} --json"
-    return Table(title, columns, align, rows[:most], note=note, wide=True)
+    return TableBlock(title, columns, align, rows[:most], note=note, wide=True)
 
 
 def _versions(found: Changes) -> list[str]:
     return [f"Version {found.a}", f"Version {found.b}"]
 
 
-def _causes(edition: Edition, found: Changes) -> Table:
-    rows = list(_differences(edition, found))
+def _causes(published: PublishedVersion, found: Changes) -> TableBlock:
+    rows = list(_differences(published, found))
     return _table(
         found, "What differs", ["What", "Which", *_versions(found)], "llll", rows, _CAUSES
     )
 
 
-def _differences(edition: Edition, found: Changes) -> Iterator[Sequence[object]]:
+def _differences(published: PublishedVersion, found: Changes) -> Iterator[Sequence[object]]:
     shared: dict[tuple[str, str | None, str | None], list[str]] = {}
     for years in found.years:
         key = (f"{heading(years.kind)} years", years.before, years.after)
@@ -97,7 +104,9 @@ def _differences(edition: Edition, found: Changes) -> Iterator[Sequence[object]]
         yield f"File {file.change}", name(file.path), *hashes
 
 
-def _moves(found: Changes, title: str, moves: Sequence[Move], form: str, relative: bool) -> Table:
+def _moves(
+    found: Changes, title: str, moves: Sequence[Move], form: str, relative: bool
+) -> TableBlock:
     rows = [
         [
             _label(move),
@@ -115,17 +124,17 @@ def _moves(found: Changes, title: str, moves: Sequence[Move], form: str, relativ
     return _table(found, title, columns, "llrrrrr", rows)
 
 
-def _life_expectancy(found: Changes) -> Table:
+def _life_expectancy(found: Changes) -> TableBlock:
     title = "Largest moves in life expectancy, in years"
     return _moves(found, title, found.life_expectancy, ".2f", relative=False)
 
 
-def _rates(found: Changes) -> Table:
+def _rates(found: Changes) -> TableBlock:
     title = "Largest moves in death rates, per person-year"
     return _moves(found, title, found.rates, ".6f", relative=True)
 
 
-def _completeness(found: Changes) -> Table:
+def _completeness(found: Changes) -> TableBlock:
     def side(value: float | None, method: str | None) -> str:
         return f"{number(value, '.1%')} ({method})" if method else ABSENT
 

@@ -3,27 +3,29 @@
 import json
 from collections.abc import Iterator
 
-from .blocks import Block, Section, Table
+from .blocks import Block, ReportSection, TableBlock
 from .charts import INK, Chart
-from .edition import Edition, Row
+from .published_version import PublishedVersion, Row
 from .words import name, number, percent
 
 
-def schemes(edition: Edition) -> Section:
-    return Section(
+def schemes(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "schemes",
         "Pension schemes",
         "A Gompertz hazard fitted to each scheme's own members. A dash marks a figure that the "
         "data do not determine, or that is withheld.",
-        blocks=[b for row in edition.table("schemes").to_dicts() for b in _scheme(edition, row)],
+        blocks=[
+            b for row in published.table("schemes").to_dicts() for b in _scheme(published, row)
+        ],
     )
 
 
-def _scheme(edition: Edition, fit: Row) -> Iterator[Block]:
+def _scheme(published: PublishedVersion, fit: Row) -> Iterator[Block]:
     subject = name(fit["scheme"])
 
     def own(view: str) -> list[Row]:
-        return [row for row in edition.table(view).to_dicts() if row["scheme"] == fit["scheme"]]
+        return [row for row in published.table(view).to_dicts() if row["scheme"] == fit["scheme"]]
 
     facts = {
         "Members": number(fit["members"], ",.0f"),
@@ -40,8 +42,10 @@ def _scheme(edition: Edition, fit: Row) -> Iterator[Block]:
         "Mis-estimation capital at 99.5%": number(fit["capital"], ".2%"),
     }
     rows = list(facts.items())
-    yield Table("Fit and valuation", ["", "Value"], "lr", rows, subject, edition.source("schemes"))
-    yield Table(
+    yield TableBlock(
+        "Fit and valuation", ["", "Value"], "lr", rows, subject, published.source("schemes")
+    )
+    yield TableBlock(
         "Terms of the log hazard",
         ["Term", "Estimate", "Standard error"],
         "lrr",
@@ -51,18 +55,18 @@ def _scheme(edition: Edition, fit: Row) -> Iterator[Block]:
             if row["fit"] == "all"
         ],
         subject,
-        f"Baseline: {_profile(fit['baselines'])}. {edition.source('scheme_estimates')}",
+        f"Baseline: {_profile(fit['baselines'])}. {published.source('scheme_estimates')}",
     )
     if bands := own("scheme_residuals"):
         chart = Chart("Age (years)", "Poisson deviance residual")
         chart.points("", (row["age"] for row in bands), (row["residual"] for row in bands), INK)
         chart.rule(0)
-        yield chart.figure("Deaths against the fit", subject, edition.source("scheme_residuals"))
+        yield chart.figure("Deaths against the fit", subject, published.source("scheme_residuals"))
     factors: dict[str, dict[int, float]] = {}
     for row in own("scheme_annuities"):
         factors.setdefault(row["profile"], {})[row["age"]] = row["annuity"]
     if ages := sorted({age for each in factors.values() for age in each}):
-        yield Table(
+        yield TableBlock(
             "Annuity factors by age",
             ["Profile", *map(str, ages)],
             "l" + "r" * len(ages),
@@ -71,7 +75,7 @@ def _scheme(edition: Edition, fit: Row) -> Iterator[Block]:
                 for key, each in factors.items()
             ],
             subject,
-            "1 a year, paid continuously for life. " + edition.source("scheme_annuities"),
+            "1 a year, paid continuously for life. " + published.source("scheme_annuities"),
         )
 
 

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from .blocks import Figure, Section, Table
+from ...domain.population import Population
+from .blocks import FigureBlock, ReportSection, TableBlock
 from .charts import COLOURS, Chart, literal, short
-from .edition import Edition, Population, Row
-from .words import ABSENT, SEXES, at_age, interval, number
+from .populations import EVERYWHERE, Place, label_of
+from .published_version import PublishedVersion, Row
+from .words import ABSENT, SEX_NAMES, at_age, interval, number
 
 CARDS = 6  # with more populations than this, the headline selects
 
@@ -20,10 +22,10 @@ class Headline:
     remark: str = ""
 
 
-def headlines(edition: Edition) -> list[Headline]:
+def headlines(published: PublishedVersion) -> list[Headline]:
     found = []
-    for population in edition.populations:
-        rows = edition.of("life_table", population).filter(pl.col("age") == pl.col("age").min())
+    for population in published.populations:
+        rows = published.of("life_table", population).filter(pl.col("age") == pl.col("age").min())
         last = {row["kind"]: row for row in rows.to_dicts()}
         found.append(Headline(population, last["observed"], last.get("forecast")))
     return found
@@ -33,10 +35,10 @@ def leading(everyone: list[Headline]) -> list[Headline]:
     """All of a few; otherwise the whole population, or else each sex's extremes."""
     if len(everyone) <= CARDS:
         return everyone
-    if whole := [each for each in everyone if each.population.place == ("all", "all")]:
+    if whole := [each for each in everyone if Place.of(each.population) == EVERYWHERE]:
         return whole
     chosen = []
-    for sex in SEXES:
+    for sex in SEX_NAMES:
         own = [each for each in everyone if each.population.sex == sex]
         own.sort(key=lambda each: each.observed["ex"])
         for word, each in (("Lowest", own[0]), ("Highest", own[-1])) if own else ():
@@ -45,15 +47,15 @@ def leading(everyone: list[Headline]) -> list[Headline]:
     return chosen
 
 
-def overview(edition: Edition, everyone: list[Headline]) -> Section:
+def overview(published: PublishedVersion, everyone: list[Headline]) -> ReportSection:
     rows = []
     for each in everyone:
         now, then = each.observed, each.forecast
-        cells = edition.of("experience", each.population).filter(year=now["year"])
+        cells = published.of("experience", each.population).filter(year=now["year"])
         registered = None if cells["registered_deaths"].has_nulls() else cells["registered_deaths"]
         rows.append(
             [
-                each.population.label,
+                label_of(each.population),
                 now["age"],
                 now["year"],
                 number(now["ex"]),
@@ -66,30 +68,32 @@ def overview(edition: Edition, everyone: list[Headline]) -> Section:
                 number(float(cells["deaths"].sum()), ",.0f"),
             ]
         )
-    bounds = edition.interval_name
+    bounds = published.interval_name
     columns = ["Population", "At age", "Year", "Observed", bounds, "Year", "Forecast", bounds]
-    table = Table(
+    table = TableBlock(
         "Life expectancy in years, and deaths in the last observed year",
         [*columns, "Model", "Registered deaths", "Corrected deaths"],
         "lrrrrrrrlrr",
         rows,
-        note=edition.source("life_table", "experience"),
+        note=published.source("life_table", "experience"),
         wide=True,
     )
     lead = "The last observed year and the end of the forecast, for every population."
-    return Section("overview", "All populations", lead, "", [_places(edition, everyone), table])
+    return ReportSection(
+        "overview", "All populations", lead, "", [_places(published, everyone), table]
+    )
 
 
-def _places(edition: Edition, everyone: list[Headline]) -> Figure:
+def _places(published: PublishedVersion, everyone: list[Headline]) -> FigureBlock:
     def level(place: object) -> float:
-        own = [each.observed["ex"] for each in everyone if each.population.place == place]
+        own = [each.observed["ex"] for each in everyone if Place.of(each.population) == place]
         return float(sum(own) / len(own))
 
-    order = sorted(edition.places, key=level)
+    order = sorted(published.places, key=level)
     ages = {each.observed["age"] for each in everyone}
     age = at_age(min(ages)) if len(ages) == 1 else "at each table's first age"
     chart = Chart(f"Life expectancy {age} (years)", "")
-    for offset, sex in zip((0.14, -0.14, 0), SEXES, strict=True):
+    for offset, sex in zip((0.14, -0.14, 0), SEX_NAMES, strict=True):
         if own := [each for each in everyone if each.population.sex == sex]:
             rows = [each.observed for each in own]
             bars = {
@@ -97,12 +101,12 @@ def _places(edition: Edition, everyone: list[Headline]) -> Figure:
                 "arrayminus": short(row["ex"] - (row["ex_lower"] or row["ex"]) for row in rows),
             }
             chart.points(
-                SEXES[sex],
+                SEX_NAMES[sex],
                 (row["ex"] for row in rows),
-                (order.index(each.population.place) + offset for each in own),
+                (order.index(Place.of(each.population)) + offset for each in own),
                 COLOURS[sex],
                 error_x=bars | {"color": COLOURS[sex], "thickness": 1.2, "width": 0},
-                text=[literal(each.population.label) for each in own],
+                text=[literal(label_of(each.population)) for each in own],
                 hoverinfo="x+text",
             )
     labels = [literal(place.label) for place in order]
@@ -110,6 +114,6 @@ def _places(edition: Edition, everyone: list[Headline]) -> Figure:
     chart.y["range"] = [-0.7, len(order) - 0.3]
     chart.x["showgrid"] = True
     chart.layout["height"] = 70 + 22 * len(order)
-    bars_are = f"Bars are the {edition.interval_name.lower()}, where there is one."
-    note = f"{bars_are} {edition.source('life_table')}"
+    bars_are = f"Bars are the {published.interval_name.lower()}, where there is one."
+    note = f"{bars_are} {published.source('life_table')}"
     return chart.figure("Life expectancy in the last observed year", "", note, wide=True)

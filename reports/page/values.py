@@ -4,60 +4,64 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from .blocks import Figure, Section, Table, by_place
+from ...domain.population import Population
+from .blocks import FigureBlock, ReportSection, TableBlock, by_place
 from .charts import COLOURS, GREY, SERIES, Chart
-from .edition import Edition, Population
-from .words import heading, interval, name, number, percent, spans
+from .populations import label_of
+from .published_version import PublishedVersion
+from .words import heading, interval, name, number, percent, ranges
 
 _AGES = (0, 20, 40, 60, 65, 80)
 _QX = "Yearly probability of death (log)"
 
 
-def standards(edition: Edition) -> Section:
-    return Section(
+def standards(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "standards",
         "Comparison with standard tables",
         "The last observed table against each standard, at the ages that both have.",
         "The settings name no standard table.",
-        by_place=by_place(edition, _against, _ratios, _effects),
+        by_place=by_place(published, _against, _ratios, _effects),
     )
 
 
-def _each(edition: Edition, view: str, population: Population, *keys: str) -> list[pl.DataFrame]:
-    rows = edition.of(view, population)
+def _each(
+    published: PublishedVersion, view: str, population: Population, *keys: str
+) -> list[pl.DataFrame]:
+    rows = published.of(view, population)
     return rows.sort(*keys, maintain_order=True).partition_by(*keys) if len(rows) else []
 
 
-def _against(edition: Edition, population: Population) -> Iterator[Figure]:
-    for rows in _each(edition, "standard_rates", population, "standard"):
+def _against(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    for rows in _each(published, "standard_rates", population, "standard"):
         standard, chart = name(rows["standard"][0]), Chart("Age (years)", _QX, log=True)
         chart.line(standard, rows["age"], rows["standard_qx"], GREY)
         chart.line(f"Observed, {rows['year'][0]}", rows["age"], rows["qx"], COLOURS[population.sex])
-        note = edition.source("standard_rates")
-        yield chart.figure(f"Mortality against {standard}", population.label, note)
+        note = published.source("standard_rates")
+        yield chart.figure(f"Mortality against {standard}", label_of(population), note)
 
 
-def _ratios(edition: Edition, population: Population) -> Iterator[Figure]:
-    for rows in _each(edition, "standard_rates", population, "standard"):
+def _ratios(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    for rows in _each(published, "standard_rates", population, "standard"):
         chart = Chart("Age (years)", "q over the standard's q (%)")
         chart.line("", rows["age"], rows["ratio"] * 100, COLOURS[population.sex])
         chart.rule(100)
         chart.y["rangemode"] = "tozero"
         actual, expected = (float(rows[f"{c}_deaths"].sum()) for c in ("actual", "expected"))
         note = (
-            f"{actual:,.0f} deaths at ages {spans(rows['age'])} against {expected:,.0f} expected: "
+            f"{actual:,.0f} deaths at ages {ranges(rows['age'])} against {expected:,.0f} expected: "
             f"{number(actual / expected if expected else None, '.1%')}. "
         )
         title = f"Ratio to {name(rows['standard'][0])}"
-        yield chart.figure(title, population.label, note + edition.source("standard_rates"))
+        yield chart.figure(title, label_of(population), note + published.source("standard_rates"))
 
 
 def _at_ages(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(pl.col("age").is_in(_AGES) | (pl.col("age") == pl.col("age").min()))
 
 
-def _effects(edition: Edition, population: Population) -> Iterator[Table]:
-    for rows in _each(edition, "standard_values", population, "standard"):
+def _effects(published: PublishedVersion, population: Population) -> Iterator[TableBlock]:
+    for rows in _each(published, "standard_values", population, "standard"):
         body = []
         for row in _at_ages(rows).sort("interest", "age").to_dicts():
             body.append([percent(row["interest"]), row["age"]])
@@ -66,30 +70,30 @@ def _effects(edition: Edition, population: Population) -> Iterator[Table]:
                 change = ours / theirs - 1 if theirs else None
                 body[-1] += [number(scale * ours), number(scale * theirs), number(change, "+.1%")]
         beside = ["Standard", "Change"]
-        yield Table(
+        yield TableBlock(
             f"Effect of replacing {name(rows['standard'][0])}",
             ["Interest", "Age", "Annuity", *beside, "Premium", *beside],
             "r" * 8,
             body,
-            subject=population.label,
+            subject=label_of(population),
             note="Life annuity-due of 1 a year; yearly net premium for whole-life cover of 1,000. "
-            + edition.source("standard_values"),
+            + published.source("standard_values"),
         )
 
 
-def values(edition: Edition) -> Section:
-    return Section(
+def values(published: PublishedVersion) -> ReportSection:
+    return ReportSection(
         "values",
         "Actuarial values and laws",
         "Net values, with no loading. The period basis keeps one year's rates for life; the "
         "cohort basis follows the forecast.",
-        by_place=by_place(edition, _values, _law_curves, _law_parameters),
+        by_place=by_place(published, _values, _law_curves, _law_parameters),
     )
 
 
-def _values(edition: Edition, population: Population) -> Iterator[Table]:
+def _values(published: PublishedVersion, population: Population) -> Iterator[TableBlock]:
     body = []
-    for rows in _each(edition, "actuarial_values", population, "interest", "basis"):
+    for rows in _each(published, "actuarial_values", population, "interest", "basis"):
         body += [
             [
                 percent(row["interest"]),
@@ -105,35 +109,35 @@ def _values(edition: Edition, population: Population) -> Iterator[Table]:
         ]
     if body:
         columns = ["Interest", "Basis", "Age", "Life expectancy", "Annuity-due"]
-        yield Table(
+        yield TableBlock(
             "Whole-life values",
-            [*columns, edition.interval_name, "Insurance", "Premium per 1,000"],
+            [*columns, published.interval_name, "Insurance", "Premium per 1,000"],
             "llrrrrrr",
             body,
-            subject=population.label,
-            note="Per 1 of benefit, paid yearly. " + edition.source("actuarial_values"),
+            subject=label_of(population),
+            note="Per 1 of benefit, paid yearly. " + published.source("actuarial_values"),
             wide=True,
         )
 
 
-def _law_curves(edition: Edition, population: Population) -> Iterator[Figure]:
-    if laws := _each(edition, "law_rates", population, "law"):
+def _law_curves(published: PublishedVersion, population: Population) -> Iterator[FigureBlock]:
+    if laws := _each(published, "law_rates", population, "law"):
         year, chart = laws[0]["year"][0], Chart("Age (years)", _QX, log=True)
-        table = edition.of("life_table", population).filter(year=year, width=1)
+        table = published.of("life_table", population).filter(year=year, width=1)
         chart.points("Observed", table["age"], table["qx"], GREY, hollow=True)
         for rows, colour in zip(laws, SERIES, strict=False):
             chart.line(heading(rows["law"][0]), rows["age"], rows["qx"], colour)
-        note = edition.source("law_rates", "life_table")
-        yield chart.figure(f"Laws fitted to {year}", population.label, note)
+        note = published.source("law_rates", "life_table")
+        yield chart.figure(f"Laws fitted to {year}", label_of(population), note)
 
 
-def _law_parameters(edition: Edition, population: Population) -> Iterator[Table]:
-    if rows := edition.of("law_parameters", population).to_dicts():
-        yield Table(
+def _law_parameters(published: PublishedVersion, population: Population) -> Iterator[TableBlock]:
+    if rows := published.of("law_parameters", population).to_dicts():
+        yield TableBlock(
             "Parameters of the laws",
             ["Law", "Parameter", "Estimate"],
             "llr",
             [[heading(row["law"]), row["parameter"], number(row["value"], ".6g")] for row in rows],
-            subject=population.label,
-            note=edition.source("law_parameters"),
+            subject=label_of(population),
+            note=published.source("law_parameters"),
         )

@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Iterable
-from itertools import groupby
 
 from markupsafe import Markup, escape
 
+from ...domain.words import spans
+
 ABSENT = "–"
-SEXES = {"female": "Women", "male": "Men", "total": "Both sexes"}
+SEX_NAMES = {"female": "Women", "male": "Men", "total": "Both sexes"}
 _ISOLATE, _POP = "\u2068", "\u2069"
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _TO_ISOLATE = re.compile(
@@ -46,14 +47,9 @@ def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def spans(values: Iterable[int]) -> str:
-    runs = groupby(enumerate(sorted(set(values))), lambda pair: pair[1] - pair[0])
-    found = [[value for _, value in run] for _, run in runs]
-    return ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else str(run[0]) for run in found)
+def ranges(values: Iterable[int]) -> str:
+    """Spans of years or ages, with the dash of print."""
+    return spans(values, "–")
 
 
 def at_age(age: int) -> str:

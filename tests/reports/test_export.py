@@ -225,7 +225,7 @@ def test_a_failed_write_leaves_the_earlier_file(jadval, warehouse, tmp_path, mon
         raise OSError(28, "No space left on device")
 
     (tmp_path / "a.xlsx").write_text("earlier")
-    monkeypatch.setattr(sheets.Book, "_body", full)
+    monkeypatch.setattr(sheets.SheetWriter, "_body", full)
     assert jadval("export", "-w", warehouse, "a.xlsx") == 2
     assert "No space left" in jadval.err
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]

@@ -15,9 +15,10 @@ import pytest
 
 import projects
 import reference
+from jadval.domain.population import Population
 from jadval.reports import write_report
-from jadval.reports.page.edition import Population
 from jadval.reports.page.notes import grouped
+from jadval.reports.page.populations import Place
 from jadval.sources import write_samples
 from jadval.warehouse import rollback
 from projects import edit, sql
@@ -132,11 +133,11 @@ def test_a_warning_of_every_population_is_told_once(full):
 def test_notes_name_a_set_of_populations_briefly():
     parts = [Population(region, "all", sex) for region in "abc" for sex in ("female", "male")]
     whole = Population("all", "all", "total")
-    places = {each.place for each in (*parts, whole)}
-    edition = SimpleNamespace(populations=[whole, *parts], totals={whole}, places=places)
+    places = {Place.of(each) for each in (*parts, whole)}
+    published = SimpleNamespace(populations=[whole, *parts], totals={whole}, places=places)
     told = {"one": parts, "two": parts[::2], "three": [whole, parts[1]]}
     rows = [{"code": "c", "message": m, **p._asdict()} for m, own in told.items() for p in own]
-    assert grouped(edition, rows)[0].shown == [
+    assert grouped(published, rows)[0].shown == [
         ("All but the totals", "one"),
         ("Women, everywhere", "two"),
         ("Whole population · Both sexes; a · Men", "three"),

@@ -11,7 +11,7 @@ from .forecasts import (
     RANKING,
     RESIDUALS,
 )
-from .life_tables import ABRIDGED_LIFE_TABLE, LIFE_TABLE
+from .period_tables import ABRIDGED_LIFE_TABLE, LIFE_TABLE
 from .runs import INPUTS, NOTES, VALIDATION
 from .schemes import SCHEME_TABLES
 from .values import (

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...domain.population import POPULATION, Population
 from ..declaration import Column
 
 
@@ -17,11 +18,15 @@ def with_bounds(column: Column) -> tuple[Column, ...]:
     return (column, *optional(*bounds))
 
 
-POPULATION = (
-    Column("region", "VARCHAR", "Region, or 'all'"),
-    Column("area", "VARCHAR", "Kind of area, such as urban or rural, or 'all'"),
-    Column("sex", "VARCHAR", "female, male or total"),
+_MEANINGS = Population(
+    region="Region, or 'all'",
+    area="Kind of area, such as urban or rural, or 'all'",
+    sex="female, male or total",
 )
+POPULATION_COLUMNS = tuple(
+    Column(key, "VARCHAR", text) for key, text in _MEANINGS._asdict().items()
+)
+POPULATION_SQL = ", ".join(POPULATION)
 YEAR = Column("year", "INTEGER", "Year in the project's calendar", "year")
 AGE = Column("age", "INTEGER", "Lower bound of the age group", "years")
 WIDTH = Column("width", "INTEGER", "Width of the age group; null if open", "years", nullable=True)

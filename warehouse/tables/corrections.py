@@ -8,7 +8,7 @@ from .columns import (
     EXPOSURE,
     MX,
     ORIGIN,
-    POPULATION,
+    POPULATION_COLUMNS,
     REGISTERED_AGE,
     WIDTH,
     YEAR,
@@ -20,7 +20,7 @@ EXPERIENCE = Table(
     "experience",
     "Registered and corrected deaths, with the exposure behind each observed rate",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         AGE,
         WIDTH,
@@ -46,7 +46,7 @@ ADJUSTMENTS = Table(
     "adjustments",
     "Each cell as registered, and again after each adjustment that changed it",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         *optional(replace(AGE, comment="Lower bound of the group; null if unknown")),
         WIDTH,
@@ -68,7 +68,7 @@ COMPLETENESS = Table(
     "completeness",
     "Completeness of adult death registration, for each method and pair of censuses",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         *CENSUS_PAIR,
         *with_bounds(
             Column(
@@ -95,7 +95,7 @@ COMPLETENESS_POINTS = Table(
     "completeness_points",
     "The points of each method's diagnostic plot",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         *CENSUS_PAIR,
         AGE,
         Column("x", "DOUBLE", "ggb: death rate from this age up. Others: the age"),
@@ -109,7 +109,7 @@ CENSUS_QUALITY = Table(
     "census_quality",
     "Indices of age misreporting in each census",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         Column("date", "VARCHAR", "The census day, in the project's calendar"),
         Column("measure", "VARCHAR", "whipple, myers or un_age_sex_accuracy"),
         Column("value", "DOUBLE", "The index; 100, 0 and 0 are perfect"),

@@ -1,4 +1,4 @@
-"""The candidate models and their contest."""
+"""The candidate models and the selection among them."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from .columns import (
     AGE,
     MODEL,
     MX,
-    POPULATION,
+    POPULATION_COLUMNS,
     WIDTH,
     YEAR,
     optional,
@@ -24,7 +24,7 @@ BACKTEST = Table(
     "backtest",
     "Each model's errors on years that it was not fitted to",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         Column("measure", "VARCHAR", "Measure of error"),
         Column("value", "DOUBLE", "The error", "that of the measure"),
@@ -38,7 +38,7 @@ RANKING = Table(
     "ranking",
     "The models in order of their sum of ranks in the backtest",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         Column("place", "INTEGER", "Place among the models, from 1", "rank"),
         Column("rank_sum", "INTEGER", "Sum of the ranks that count", "rank"),
@@ -52,7 +52,7 @@ MODEL_FITS = Table(
     "model_fits",
     "What became of each candidate model, and its fit to all the years",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         Column("status", "VARCHAR", "fitted, unsupported, not_converged or failed"),
         Column("is_published", "BOOLEAN", "Its forecast is the one in life_table"),
@@ -74,7 +74,7 @@ MODEL_PARAMETERS = Table(
     "model_parameters",
     "Each candidate's parameters",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         Column("parameter", "VARCHAR", "Name of the parameter, such as ax, bx, kt or gc"),
         Column("indexed_by", "VARCHAR", "age, year, cohort or none"),
@@ -87,7 +87,7 @@ ENSEMBLE_WEIGHTS = Table(
     "ensemble_weights",
     "The members of the ensemble",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         Column("member", "VARCHAR", "Name of the member"),
         Column("weight", "DOUBLE", "Its weight in the mean of log rates", "proportion"),
     ),
@@ -97,7 +97,7 @@ MODEL_DIAGNOSTICS = Table(
     "model_diagnostics",
     "Box-Jenkins diagnostics of each candidate's period and cohort indices",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         Column("parameter", "VARCHAR", "The index, such as kt or gc"),
         Column("process", "VARCHAR", "The time series that continues it"),
@@ -109,14 +109,14 @@ MODEL_DIAGNOSTICS = Table(
 MODEL_FORECASTS = Table(
     "model_forecasts",
     "Each candidate's central forecast, on the ages that it was fitted to",
-    (*POPULATION, MODEL, YEAR, AGE, WIDTH, MX),
+    (*POPULATION_COLUMNS, MODEL, YEAR, AGE, WIDTH, MX),
 )
 
 RESIDUALS = Table(
     "residuals",
     "Fitted rates and deviance residuals of the published model",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         MODEL,
         YEAR,
         AGE,

@@ -1,13 +1,13 @@
 """What a run read, checked and remarked."""
 
 from ..declaration import Column, Table
-from .columns import POPULATION, optional
+from .columns import POPULATION_COLUMNS, optional
 
 NOTES = Table(
     "notes",
     "Every adjustment and warning of the run; a null population means all of them",
     (
-        *optional(*POPULATION),
+        *optional(*POPULATION_COLUMNS),
         Column("stage", "VARCHAR", "Stage of the run that made the note"),
         Column("severity", "VARCHAR", "info or warning"),
         Column("code", "VARCHAR", "Short, stable name of the kind of note"),

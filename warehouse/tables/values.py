@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..declaration import Column, Table
-from .columns import AGE, POPULATION, YEAR, optional, with_bounds
+from .columns import AGE, POPULATION_COLUMNS, YEAR, optional, with_bounds
 
 INTEREST = Column("interest", "DOUBLE", "Effective yearly rate of interest", "proportion")
 LAW = Column("law", "VARCHAR", "Name of the law of mortality")
@@ -20,7 +20,7 @@ ACTUARIAL_VALUES = Table(
     "actuarial_values",
     "Values at each rate of interest; insurance is paid at the end of the year unless stated",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         Column("basis", "VARCHAR", "period (the year's rates for ever) or cohort (the diagonal)"),
         YEAR,
         AGE,
@@ -49,7 +49,7 @@ COMMUTATION = Table(
     "commutation",
     "Commutation columns of the period tables, discounted to age 0",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         AGE,
         INTEREST,
@@ -71,7 +71,7 @@ LAW_PARAMETERS = Table(
     "law_parameters",
     "Laws fitted to the last observed table",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         LAW,
         Column("parameter", "VARCHAR", "Name of the parameter, or r_squared"),
@@ -81,7 +81,9 @@ LAW_PARAMETERS = Table(
 
 YEARLY_QX = Column("qx", "DOUBLE", "Probability of dying within the year", "probability")
 LAW_RATES = Table(
-    "law_rates", "Each fitted law, at the ages fitted", (*POPULATION, YEAR, LAW, AGE, YEARLY_QX)
+    "law_rates",
+    "Each fitted law, at the ages fitted",
+    (*POPULATION_COLUMNS, YEAR, LAW, AGE, YEARLY_QX),
 )
 
 STANDARD = Column("standard", "VARCHAR", "Name of the standard table")
@@ -89,7 +91,7 @@ STANDARD_RATES = Table(
     "standard_rates",
     "The last observed table against each standard, at the ages that both have",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         STANDARD,
         AGE,
@@ -105,7 +107,7 @@ STANDARD_VALUES = Table(
     "standard_values",
     "The effect on annuities and premiums of using the last observed table, not the standard",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         STANDARD,
         AGE,

@@ -5,8 +5,11 @@ import zlib
 
 import polars as pl
 
-from .blocks import Block, LifeTable, Section
-from .edition import KEYS, Edition, Place
+from ...domain.population import POPULATION
+from ...warehouse.tables.columns import POPULATION_SQL
+from .blocks import Block, LifeTableBlock, ReportSection
+from .populations import Place, label_of
+from .published_version import PublishedVersion
 from .words import ABSENT
 
 _AGE = """CASE WHEN width IS NULL THEN age || '+' WHEN width = 1 THEN age::VARCHAR
@@ -14,34 +17,34 @@ _AGE = """CASE WHEN width IS NULL THEN age || '+' WHEN width = 1 THEN age::VARCH
 _MARK = "CASE WHEN is_extrapolated THEN 'extrapolated' ELSE '' END"
 
 
-def life_tables(edition: Edition) -> Section:
-    table = edition.table("life_table")
+def life_tables(published: PublishedVersion) -> ReportSection:
+    table = published.table("life_table")
     columns = [("Age", _AGE), ("mx", _fixed("mx", 6))]
     for column, digits in (("qx", 6), ("lx", 0), ("dx", 0), ("person_years", 0), ("ex", 2)):
         columns.append((column.replace("person_years", "Lx"), _fixed(column, digits)))
         if f"{column}_lower" in table and table[f"{column}_lower"].is_not_null().any():
             ends = (_fixed(f"{column}_{end}", digits) for end in ("lower", "upper"))
-            columns.append((edition.interval_name, " || '–' || ".join(ends)))
+            columns.append((published.interval_name, " || '–' || ".join(ends)))
     cells = ", ".join(f"coalesce({sql}, '{ABSENT}')" for _, sql in columns)
-    years = edition.query(f"""
-        SELECT region, area, sex, year, kind,
+    years = published.query(f"""
+        SELECT {POPULATION_SQL}, year, kind,
             string_agg(concat_ws('|', {_MARK}, {cells}), ';' ORDER BY age) AS text
-        FROM history.life_table WHERE version = {edition.version} GROUP BY ALL ORDER BY ALL
-    """).partition_by(KEYS, as_dict=True)
+        FROM history.life_table WHERE version = {published.version} GROUP BY ALL ORDER BY ALL
+    """).partition_by(POPULATION, as_dict=True)
 
     blocks: dict[Place, list[Block]] = {}
-    for population in edition.populations:
+    for population in published.populations:
         own = years[population]
         text = "\n".join(own.select(pl.concat_str("year", "kind", "text", separator=";"))["year"])
         year, latest = own.filter(kind="observed").select("year", "text").row(-1)
-        blocks.setdefault(population.place, []).append(
-            LifeTable(
-                population.label,
+        blocks.setdefault(Place.of(population), []).append(
+            LifeTableBlock(
+                label_of(population),
                 [title for title, _ in columns],
                 year,
                 [row.split("|") for row in latest.split(";")],
                 base64.b64encode(zlib.compress(text.encode(), 5)).decode(),
-                edition.source("life_table"),
+                published.source("life_table"),
             )
         )
     lead = (
@@ -52,7 +55,7 @@ def life_tables(edition: Edition) -> Section:
         lead += " Ages inside a registered group were split out of it, and are not separate data."
     if table["is_extrapolated"].any():
         lead += " Rows marked † are extrapolated by a fitted law."
-    return Section("tables", "Life tables", lead, by_place=blocks)
+    return ReportSection("tables", "Life tables", lead, by_place=blocks)
 
 
 def _fixed(column: str, digits: int) -> str:

@@ -8,7 +8,7 @@ from .columns import (
     MODEL,
     MX,
     ORIGIN,
-    POPULATION,
+    POPULATION_COLUMNS,
     WIDTH,
     YEAR,
     with_bounds,
@@ -18,7 +18,7 @@ LIFE_TABLE = Table(
     "life_table",
     "Period life tables, for observed and forecast years",
     (
-        *POPULATION,
+        *POPULATION_COLUMNS,
         YEAR,
         AGE,
         WIDTH,

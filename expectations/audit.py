@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from ..domain.population import POPULATION
 from ..warehouse.tables import LIFE_TABLE
-from .cells import POPULATION, number_rules, presence_suite
+from .cells import number_rules, presence_suite
 from .gate import judge
 from .rule import Rule, Suite, between
 from .verdict import Verdict

@@ -15,7 +15,7 @@ from typing import IO
 _GRACE = 8  # seconds for a child to end in good order
 
 
-class Child:
+class Subprocess:
     def __init__(
         self,
         module: str,

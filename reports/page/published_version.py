@@ -1,56 +1,23 @@
 """One published version, as the sections read it."""
 
 import json
-from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import duckdb
 import polars as pl
 
+from ...domain.population import EVERYONE, POPULATION, Population
 from ...warehouse import WarehouseError
 from ...warehouse.connection import Connection, identifier
-from .words import SEXES, name, percent
+from .populations import Place, population_of
+from .words import percent
 
-KEYS = ("region", "area", "sex")
 Row = dict[str, Any]
 
 
-class Place(NamedTuple):
-    region: str
-    area: str
-
-    @property
-    def label(self) -> str:
-        area = self.area.title() if self.area in ("urban", "rural") else self.area
-        parts = (name(part) for part in (self.region, area) if part != "all")
-        return ", ".join(parts) or "Whole population"
-
-
-class Population(NamedTuple):
-    region: str
-    area: str
-    sex: str
-
-    @classmethod
-    def of(cls, row: Mapping[str, Any]) -> "Population":
-        return cls(*(row[key] or "all" for key in KEYS))
-
-    @property
-    def place(self) -> Place:
-        return Place(self.region, self.area)
-
-    @property
-    def label(self) -> str:
-        if self.sex not in SEXES:
-            return self.place.label
-        if self.place == ("all", "all"):
-            return SEXES[self.sex]
-        return f"{self.place.label} · {SEXES[self.sex]}"
-
-
-class Edition:
+class PublishedVersion:
     """Nothing here depends on later versions, so a report can be rebuilt byte for byte."""
 
     def __init__(self, connection: Connection, warehouse: Path, version: int) -> None:
@@ -82,7 +49,7 @@ class Edition:
     def of(self, view: str, population: Population) -> pl.DataFrame:
         rows = self.table(view)
         if view not in self._parts:
-            self._parts[view] = rows.partition_by(KEYS, as_dict=True) if len(rows) else {}
+            self._parts[view] = rows.partition_by(POPULATION, as_dict=True) if len(rows) else {}
         return self._parts[view].get(population, rows.clear())
 
     def setting(self, section: str, key: str) -> Any:
@@ -91,20 +58,22 @@ class Edition:
     @cached_property
     def populations(self) -> list[Population]:
         """The whole before its parts."""
-        found = map(Population._make, self.table("life_table").select(KEYS).unique().rows())
-        return sorted(found, key=lambda p: (p.region != "all", p.region, p.area != "all", p))
+        found = map(Population._make, self.table("life_table").select(POPULATION).unique().rows())
+        return sorted(
+            found, key=lambda p: (p.region != EVERYONE.region, p.region, p.area != EVERYONE.area, p)
+        )
 
     @cached_property
     def places(self) -> dict[Place, list[Population]]:
         places: dict[Place, list[Population]] = {}
         for population in self.populations:
-            places.setdefault(population.place, []).append(population)
+            places.setdefault(Place.of(population), []).append(population)
         return places
 
     @cached_property
     def totals(self) -> set[Population]:
         """The populations that are sums of others."""
-        return {Population.of(n) for n in self.table("notes").to_dicts() if n["code"] == "total"}
+        return {population_of(n) for n in self.table("notes").to_dicts() if n["code"] == "total"}
 
     @property
     def interval_name(self) -> str:

@@ -1,0 +1,51 @@
+"""A version's main results, for the run's summary and for Prefect's UI."""
+
+from pathlib import Path
+from typing import Any
+
+from .reading import query
+from .tables.columns import POPULATION_SQL
+
+Record = dict[str, Any]
+
+_RANKING = f"""
+    SELECT {POPULATION_SQL}, model, place, rank_sum, is_published, reason
+    FROM history.model_fits LEFT JOIN (
+        SELECT * FROM history.ranking WHERE version = $version
+        QUALIFY rank() OVER (PARTITION BY {POPULATION_SQL} ORDER BY age_from, age_to DESC) = 1
+    ) USING (version, {POPULATION_SQL}, model)
+    WHERE version = $version ORDER BY {POPULATION_SQL}, place, model
+"""
+_POPULATIONS = f"""
+    WITH youngest AS (
+        SELECT * FROM history.life_table WHERE version = $version
+        QUALIFY age = min(age) OVER (PARTITION BY {POPULATION_SQL})
+    ), latest AS (
+        SELECT {POPULATION_SQL}, arg_max(completeness, end_year) AS completeness
+        FROM history.completeness WHERE version = $version AND is_applied GROUP BY ALL
+    )
+    SELECT {POPULATION_SQL}, any_value(completeness) AS completeness, min(age) AS age,
+        max(year) FILTER (kind = 'observed') AS last_year,
+        arg_max(ex, year) FILTER (kind = 'observed') AS ex,
+        max(year) FILTER (kind = 'forecast') AS forecast_year,
+        arg_max(ex, year) FILTER (kind = 'forecast') AS forecast_ex,
+        arg_max(ex_lower, year) FILTER (kind = 'forecast') AS forecast_ex_lower,
+        arg_max(ex_upper, year) FILTER (kind = 'forecast') AS forecast_ex_upper,
+        any_value(model) AS model
+    FROM youngest LEFT JOIN latest USING ({POPULATION_SQL}) GROUP BY ALL ORDER BY ALL
+"""
+
+
+def ranking(path: str | Path, version: int) -> list[Record]:
+    """Each population's models in their order over all ages. An unranked one has no place."""
+    return _records(path, _RANKING, version)
+
+
+def populations(path: str | Path, version: int) -> list[Record]:
+    """Each population's latest completeness, and its last observed and forecast life expectancy."""
+    return _records(path, _POPULATIONS, version)
+
+
+def _records(path: str | Path, sql: str, version: int) -> list[Record]:
+    columns, rows = query(path, sql, {"version": version})
+    return [dict(zip(columns, row, strict=True)) for row in rows]
