@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ..sources.member_options import MemberSource
+from ..sources.settings import MemberSource
 
 _DEFAULT_INTEREST = 0.03
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 from ..domain.errors import SourceError
 from ..domain.notes import Note
 from .calendars import Calendar, decimal_year
-from .options import CensusSource, Source
+from .settings import CensusSource, Source
 
 if TYPE_CHECKING:
     from .files import Fingerprint
     from .reader import Reading, read
-    from .simulated import SimulatedRegistry, simulate_registry, write_demo, write_samples
+    from .simulation.registry import SimulatedRegistry, simulate_registry, write_demo, write_samples
     from .staging import Staged, load
 
 __all__ = [
@@ -37,10 +37,10 @@ _MODULES = {
     "Fingerprint": "files",
     "Reading": "reader",
     "read": "reader",
-    "SimulatedRegistry": "simulated",
-    "simulate_registry": "simulated",
-    "write_demo": "simulated",
-    "write_samples": "simulated",
+    "SimulatedRegistry": "simulation.registry",
+    "simulate_registry": "simulation.registry",
+    "write_demo": "simulation.registry",
+    "write_samples": "simulation.registry",
     "Staged": "staging",
     "load": "staging",
 }

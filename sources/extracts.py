@@ -10,10 +10,10 @@ from ..domain.words import quoted
 from . import records
 from .files import File, Fingerprint, Sheet, find_files, sheets
 from .labels import MONTHS, fold, is_total
-from .layout import Table, plain_table
-from .layout.vocabulary import stated
-from .options import Source
+from .labels.headers import stated
+from .layout import TextTable, plain_table
 from .publishers import tables_of
+from .settings import Source
 
 _COUNTY = re.compile(r"\bcount(y|ies)\b|شهرستان")
 _PROVINCE = re.compile(r"\b(province|region)\b|(?<!\w)استان")
@@ -21,7 +21,7 @@ _PROVINCE = re.compile(r"\b(province|region)\b|(?<!\w)استان")
 
 @dataclass
 class Extracts:
-    tables: list[Table] = field(default_factory=list)
+    tables: list[TextTable] = field(default_factory=list)
     records: list[File] = field(default_factory=list)
     files: list[Fingerprint] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
@@ -50,7 +50,7 @@ def open_extracts(source: Source, base: Path, *, may_be_records: bool = True) ->
     return found
 
 
-def named_columns(source: Source, base: Path) -> tuple[list[Table], list[Fingerprint]]:
+def named_columns(source: Source, base: Path) -> tuple[list[TextTable], list[Fingerprint]]:
     """Each sheet's table as text under its own headers, for kinds with columns of any name."""
     tables = []
     files = find_files(source.path, base)
@@ -87,7 +87,7 @@ def _no_table(file: File, opened: list[Sheet], source: Source) -> SourceError:
     return SourceError(file.name, "header", f"there is no column {age}{where}", remedy)
 
 
-def _named_by_sheet(tables: list[Table], source: Source) -> list[Table]:
+def _named_by_sheet(tables: list[TextTable], source: Source) -> list[TextTable]:
     """Add the sheet's name as a column, and as the county or region where the workbook says so."""
     asked = {fold(name) for name in (*source.where, *source.sum_over, *source.columns.values())}
     names = {table.sheet for table in tables if table.sheet is not None}

@@ -9,14 +9,14 @@ from ..domain.errors import SourceError
 from ..domain.inputs import KINDS, Kind, kind_named
 from ..domain.notes import Note
 from ..domain.words import counted, listed
-from .columns import kinds_held, measures_in
+from .checks.oldest import close_last_age
+from .checks.schedules import finish
 from .extracts import Extracts, open_extracts
-from .layout.vocabulary import MEASURES, subject
+from .labels.headers import MEASURES, subject
 from .members import members_as_read
-from .oldest import close_last_age
-from .options import Source
 from .reader import read_extracts
-from .schedules import finish
+from .rows.columns import kinds_held, measures_in
+from .settings import Source
 
 _LOWEST_OPEN_AGE = 65  # a file that stops younger is shown as it stands
 _NO_POOLING = 1000

@@ -1,6 +1,6 @@
 """One source to typed rows, one for each cell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
@@ -10,20 +10,18 @@ from ..domain.inputs import DEFAULTS, Kind, kind_named
 from ..domain.notes import Message, Note
 from . import records
 from .calendars import Calendar, calendar_of
-from .columns import check_settings, find_column, fit, match_columns, part_columns
-from .copies import one_for_each_cell
-from .counts import reconcile
-from .counts.checks import TOTAL
+from .checks import reconcile
+from .checks.copies import one_for_each_cell
 from .extracts import Extracts, open_extracts
 from .files import Fingerprint
-from .labels import abridged_widths, fold, sex_codes, skeleton
-from .layout import Table
-from .layout.vocabulary import role
-from .options import Source
-from .rows import part_labels, row_schema, typed_rows
-from .selection import select
-
-_YEAR_OF_PERIOD = r"^(\d{4})\D"
+from .labels import TOTAL, abridged_widths, fold
+from .labels.headers import role
+from .layout import TextTable
+from .rows.columns import check_settings, find_column, fit, match_columns, part_columns
+from .rows.recoding import with_age_ends, with_sexes, with_year
+from .rows.selection import select
+from .rows.values import part_labels, row_schema, typed_rows
+from .settings import Source
 
 
 @dataclass(frozen=True)
@@ -70,12 +68,12 @@ def read_extracts(
 
 
 def _from_tables(
-    tables: list[Table], kind: Kind, source: Source, needs_year: bool
+    tables: list[TextTable], kind: Kind, source: Source, needs_year: bool
 ) -> tuple[pl.DataFrame, list[Note]]:
     tables, notes = _of_kind(tables, kind, source)
-    tables = [_with_age_ends(_with_sexes(table, source), source) for table in tables]
+    tables = [with_age_ends(with_sexes(table, source), source) for table in tables]
     earlier = [note for table in tables for note in table.notes]
-    tables, unmatched = select([_with_year(table, source) for table in tables], source)
+    tables, unmatched = select([with_year(table, source) for table in tables], source)
     notes += earlier + [note for table in tables for note in table.notes] + unmatched
     by_country = _has_countries(tables, source)
     has_years = any("year" in table.roles for table in tables)
@@ -126,7 +124,9 @@ def _from_tables(
     return rows, notes + repeats + widened + checked
 
 
-def _of_kind(tables: list[Table], kind: Kind, source: Source) -> tuple[list[Table], list[Note]]:
+def _of_kind(
+    tables: list[TextTable], kind: Kind, source: Source
+) -> tuple[list[TextTable], list[Note]]:
     """Each file's tables that hold the kind. A workbook may hold other tables beside them."""
     fits = [fit(table, kind, source) for table in tables]
     surest: dict[str, int] = {}
@@ -144,50 +144,11 @@ def _of_kind(tables: list[Table], kind: Kind, source: Source) -> tuple[list[Tabl
     return kept, notes
 
 
-def _is_total_sheet(table: Table) -> bool:
+def _is_total_sheet(table: TextTable) -> bool:
     return fold(table.sheet or "") in ("total", "all", "all years", "جمع", "کل")
 
 
-def _with_year(table: Table, source: Source) -> Table:
-    """The year of weeks or months written as in 2020-W05, where no column gives it."""
-    if "year" in table.roles or "year" in source.columns or source.year is not None:
-        return table
-    for index, header in enumerate(table.headers):
-        if role(header) in ("week", "month"):
-            years = table.cells[str(index)].str.extract(_YEAR_OF_PERIOD)
-            if not years.has_nulls():
-                return table.implying({"year": pl.lit(years)})
-    return table
-
-
-def _with_sexes(table: Table, source: Source) -> Table:
-    key = None if source.sex else find_column(table, "sex", source)
-    if key is None or not (codes := sex_codes(table.cells[key].unique())):
-        return table
-    cells = table.cells.with_columns(pl.col(key).replace(codes))
-    return replace(table, cells=cells, notes=(*table.notes, Note("coded_sexes", file=table.file)))
-
-
-def _with_age_ends(table: Table, source: Source) -> Table:
-    """Groups whose width or last age has a column of its own, as `jadval read` prints them."""
-    names = [skeleton(header) for header in table.headers]
-    name = next((name for name in ("width", "agewidth", "ageto", "ageend") if name in names), None)
-    if name is None or (key := find_column(table, "age", source)) is None:
-        return table
-    own = str(names.index(name))
-    age, end = (pl.col(k).cast(pl.Int16, strict=False).cast(pl.Int32) for k in (key, own))
-    ends_at_next = (end > age).all() & end.drop_nulls().is_in(age.implode()).all()
-    last = age + end - 1 if name.endswith("width") else end - ends_at_next.cast(pl.Int32)
-    group = (
-        pl.when(pl.col(own) == "")
-        .then(pl.format("{}+", age))
-        .otherwise(pl.format("{}-{}", age, last))
-    )
-    cells = table.cells.with_columns(pl.coalesce(group, key).alias(key))
-    return replace(table, cells=cells).without(table.headers[int(own)])
-
-
-def _has_countries(tables: list[Table], source: Source) -> bool:
+def _has_countries(tables: list[TextTable], source: Source) -> bool:
     """Several countries are regions. One is the whole population, unless they are added up."""
     countries = {
         label
@@ -198,7 +159,7 @@ def _has_countries(tables: list[Table], source: Source) -> bool:
     return len(countries) > 1 and source.region is None
 
 
-def _matched(table: Table, kind: Kind, source: Source, columns: dict[str, str]) -> list[Note]:
+def _matched(table: TextTable, kind: Kind, source: Source, columns: dict[str, str]) -> list[Note]:
     headers = {name: table.headers[int(key)] for name, key in columns.items()}
     notes = []
     pairs = [
@@ -216,7 +177,7 @@ def _matched(table: Table, kind: Kind, source: Source, columns: dict[str, str]) 
 
 
 def _without_echoes(
-    rows: pl.DataFrame, tables: list[Table], kind: Kind, source: Source
+    rows: pl.DataFrame, tables: list[TextTable], kind: Kind, source: Source
 ) -> tuple[pl.DataFrame, list[Note]]:
     """A printed table gives its open and unknown ages twice: as a group, and as its one member."""
     if not all(table.is_wide for table in tables) or TOTAL not in rows["age"]:

@@ -11,15 +11,15 @@ from ..domain.inputs import Kind, kind_named
 from ..domain.notes import Note
 from ..domain.words import listed
 from .calendars import Calendar, decimal_year, normal_date
-from .copies import one_for_each_cell
-from .counts import set_aside_totals
+from .checks import set_aside_totals
+from .checks.copies import one_for_each_cell
+from .checks.oldest import close_last_age, pool_oldest
+from .checks.schedules import finish
 from .files import Fingerprint
 from .labels import skeleton
-from .oldest import close_last_age, pool_oldest
-from .options import CensusSource, Source
 from .reader import read
-from .rows import row_schema
-from .schedules import finish
+from .rows.values import row_schema
+from .settings import CensusSource, Source
 
 _PROVENANCE = ("copies", "differs_in", "missing_periods", "place")
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from jadval.flows.settings_file import load_settings
 from jadval.flows.stages.inputs import load_inputs
-from jadval.sources.cohorts import simulate_population
+from jadval.sources.simulation.cohorts import simulate_population
 from jadval.transforms.correct import correct
 
 AGES = np.arange(111)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 @json_option
 def demo(folder: Path, as_json: bool) -> None:
     """Run the whole update on a simulated registry, in DIR."""
-    from ...sources.simulated import write_demo
+    from ...sources.simulation.registry import write_demo
 
     click.echo(f"Simulate a registry in {folder}", err=True)
     registry = write_demo(folder)
@@ -28,7 +28,7 @@ def demo(folder: Path, as_json: bool) -> None:
 @click.argument("folder", metavar="[DIR]", type=PATH, default=".")
 def init(folder: Path) -> None:
     """Write a commented jadval.toml and simulated sample files."""
-    from ...sources.simulated import write_samples
+    from ...sources.simulation.registry import write_samples
 
     write_samples(folder)
     settings = folder / SETTINGS_NAME

@@ -12,8 +12,7 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.notes import Message, Note
-from .. import limits
-from . import separators
+from . import limits, separators
 from .encodings import blocks, detect
 from .file import File, Sheet, empty, numbered, trimmed
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...domain.errors import SourceError
 from ...domain.notes import Note
 from ...domain.words import quoted
-from .. import limits
+from . import limits
 from .file import File, accessing
 
 _BLOCK = limits.LINE_LENGTH.most

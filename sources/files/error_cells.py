@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from ...domain.errors import SourceError
-from .. import limits
+from . import limits
 from .file import File, damaged, protected
 from .finding import OLE, unpacking
 

@@ -16,7 +16,7 @@ from typing import IO
 from ...domain.errors import SourceError
 from ...domain.notes import Note
 from ...domain.words import quoted
-from .. import limits
+from . import limits
 from .file import File, Format, Origin, accessing, damaged, empty, protected
 from .markup import is_markup
 

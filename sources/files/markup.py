@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 from ...domain.errors import SourceError
 from ...domain.notes import Note
-from .. import limits
+from . import limits
 from .choice import choose
 from .encodings import detect, undecodable
 from .file import File, Sheet, SheetChoice, cells_of, damaged, numbered

@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from .. import limits
+from . import limits
 from .calamine_process import as_text
 from .file import File, Sheet, damaged, numbered, trimmed
 

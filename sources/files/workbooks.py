@@ -12,8 +12,7 @@ import polars as pl
 from ...domain.errors import SourceError
 from ...domain.notes import Note
 from ...domain.words import quoted
-from .. import limits
-from . import calamine_process
+from . import calamine_process, limits
 from .choice import choose
 from .error_cells import Errors, error_cells
 from .file import File, Sheet, SheetChoice, cells_of, damaged, numbered, protected

@@ -2,10 +2,11 @@
 
 from .ages import OLDEST, AgeGroup, abridged_widths, is_open_rest, parse_age
 from .date_ages import restore_date_ages
-from .months import MONTHS
 from .numbers import NumberError, parse_numbers, thousands_mark
+from .periods import IN_A_YEAR, MONTHS, period_label
 from .text import LabelError, clean_name, fold, skeleton, tidy
 from .words import (
+    TOTAL,
     is_total,
     is_unknown,
     known_area,
@@ -18,8 +19,10 @@ from .words import (
 from .years import parse_length, parse_level, parse_period, parse_year, period_length
 
 __all__ = [
+    "IN_A_YEAR",
     "MONTHS",
     "OLDEST",
+    "TOTAL",
     "AgeGroup",
     "LabelError",
     "NumberError",
@@ -40,6 +43,7 @@ __all__ = [
     "parse_period",
     "parse_sex",
     "parse_year",
+    "period_label",
     "period_length",
     "restore_date_ages",
     "sex_codes",

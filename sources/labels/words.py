@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from .text import SUPERSCRIPTS, LabelError, clean_name, fold, skeleton
 
+TOTAL = -1  # the age or the year of a row that sums all ages or all years
+
 _FOOTNOTE = re.compile(rf"(?<=\S) ?([*†‡{SUPERSCRIPTS}]{{1,3}}|\[(note )?\w{{1,2}}\]|\(\w\))$")
 
 

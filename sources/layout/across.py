@@ -10,16 +10,16 @@ import polars as pl
 from ...domain.notes import Note
 from ...domain.words import quoted
 from ..labels import fold, parse_period
+from ..labels.headers import KEYS, SHARE, describe, in_thousands, role
 from .header import NUMBER, SPANNED, Row
 from .parts import Parts
-from .table import Table
-from .vocabulary import KEYS, SHARE, describe, in_thousands, role
+from .table import TextTable
 
 _DIMENSIONS = ("year", "area", "sex", "age", *SPANNED)
 
 
 @dataclass
-class Column:
+class SheetColumn:
     """A column of the sheet. It holds numbers of one `meaning`, or else labels."""
 
     header: str
@@ -29,7 +29,7 @@ class Column:
 
 def read_columns(
     rows: Sequence[Row], ages_across: bool, claimed: Collection[str], parts: Parts | None
-) -> list[Column]:
+) -> list[SheetColumn]:
     """`claimed` are the folded headers that the settings name, which stay as they are."""
     repeats = Counter(map(fold, rows[-1]))
     spans = [""] * len(rows)
@@ -41,7 +41,7 @@ def read_columns(
         named = [label for label in own if label]
         labels = [*spans[:-1], own[-1]]
         if not named:
-            columns.append(Column(""))
+            columns.append(SheetColumn(""))
             continue
         lowest = named[-1]
         meanings = [describe(label, ages_across) if label else {} for label in labels]
@@ -52,9 +52,9 @@ def read_columns(
         is_claimed = fold(lowest) in claimed and repeats[fold(lowest)] < 2
         if is_strange or is_claimed or role(lowest) in KEYS or not any(meanings):
             keyed = [label for label in named if role(label) in KEYS and not is_strange]
-            columns.append(Column(lowest if is_claimed else (keyed or [lowest])[0]))
+            columns.append(SheetColumn(lowest if is_claimed else (keyed or [lowest])[0]))
         elif any(SHARE.search(fold(x)) for x, m in zip(labels, meanings, strict=True) if m is None):
-            columns.append(Column(" ".join(filter(None, labels))))
+            columns.append(SheetColumn(" ".join(filter(None, labels))))
         else:
             meaning: dict[str, str] = {}
             for label, part in zip(labels, meanings, strict=True):
@@ -62,11 +62,11 @@ def read_columns(
                     if key != "measure" or value != "value":
                         meaning[key] = value
             header = lowest if len(rows) == 1 else " ".join(dict.fromkeys(filter(None, labels)))
-            columns.append(Column(header, meaning, [set(part or ()) for part in meanings]))
+            columns.append(SheetColumn(header, meaning, [set(part or ()) for part in meanings]))
     return columns
 
 
-def dimensions(columns: Sequence[Column]) -> list[str]:
+def dimensions(columns: Sequence[SheetColumn]) -> list[str]:
     """What runs across the columns; nothing if the table has a row for each cell."""
     roles = {role(column.header) for column in columns if column.meaning is None}
     meanings = [column.meaning for column in columns if column.meaning is not None]
@@ -79,7 +79,7 @@ def dimensions(columns: Sequence[Column]) -> list[str]:
     return found + ["heading"] * (len({m.get("heading") for m in meanings} - {None}) > 1)
 
 
-def unpivot(table: Table, columns: Sequence[Column], across: list[str]) -> list[Table]:
+def unpivot(table: TextTable, columns: Sequence[SheetColumn], across: list[str]) -> list[TextTable]:
     """One table for each set of measures that share their columns' labels."""
     fixed = [str(i) for i, column in enumerate(columns) if column.meaning is None]
     start = next(i for i, column in enumerate(columns) if column.meaning is not None)
@@ -128,7 +128,7 @@ def unpivot(table: Table, columns: Sequence[Column], across: list[str]) -> list[
 
 
 def _labels(
-    table: Table, before: Sequence[Column], column: Column, across: list[str]
+    table: TextTable, before: Sequence[SheetColumn], column: SheetColumn, across: list[str]
 ) -> tuple[str, ...]:
     meaning = dict(column.meaning or {})
     lacking = [name for name in across if name not in meaning]

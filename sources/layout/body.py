@@ -8,9 +8,9 @@ import polars as pl
 
 from ...domain.notes import Message
 from ..labels import fold, is_total, restore_date_ages, tidy
+from ..labels.headers import KEYS, describe, is_age, is_note, role
 from .header import NUMBER, is_number
-from .table import Table
-from .vocabulary import KEYS, describe, is_age, is_note, role
+from .table import TextTable
 
 Aside = tuple[int, str]  # a line that holds no data, and its text
 
@@ -20,19 +20,21 @@ _SUBTOTAL = re.compile(r"^(?:total|جمع کل|جمع|مجموع) (.+)$|^(.+) (?
 _FOOT = 40  # rows in which to look for footnotes that pass for data
 
 
-def restore_ages(table: Table, age: str) -> Table:
+def restore_ages(table: TextTable, age: str) -> TextTable:
     if not (restored := restore_date_ages(table.cells[age].unique(maintain_order=True))):
         return table
     table = replace(table, cells=table.cells.with_columns(pl.col(age).replace(restored)))
     return note_restored(table, restored)
 
 
-def note_restored(table: Table, restored: dict[str, str]) -> Table:
+def note_restored(table: TextTable, restored: dict[str, str]) -> TextTable:
     labels = [Message("read_as", text=date, meaning=age) for date, age in restored.items()]
     return table.noting("date_ages", labels=labels)
 
 
-def split_asides(table: Table, age: str | None, values: Sequence[str]) -> tuple[Table, list[Aside]]:
+def split_asides(
+    table: TextTable, age: str | None, values: Sequence[str]
+) -> tuple[TextTable, list[Aside]]:
     """Take out the rows that are not data. A doubtful row stays, to be refused by its line."""
     cells = table.cells
     keys = [str(i) for i in range(len(table.headers))]
@@ -80,7 +82,7 @@ def split_asides(table: Table, age: str | None, values: Sequence[str]) -> tuple[
     return table, sorted(asides + subtotals)
 
 
-def _fill_labels(table: Table, age: str | None, asides: list[int]) -> Table:
+def _fill_labels(table: TextTable, age: str | None, asides: list[int]) -> TextTable:
     """Fill the empty labels of merged cells and of totals, and drop the `asides`."""
     keys = [str(i) for i, name in enumerate(table.headers) if role(name) in KEYS or str(i) == age]
     is_data = ~_LINE.is_in(asides)
@@ -129,7 +131,7 @@ def _is_merged(labels: pl.Series) -> bool:
     )
 
 
-def check_width(table: Table, values: Sequence[str]) -> None:
+def check_width(table: TextTable, values: Sequence[str]) -> None:
     """A field beyond the header shows that a separator stands inside a value."""
     last = max(i for i, header in enumerate(table.headers) if header)
     for key in map(str, range(last + 1, len(table.headers))):

@@ -9,13 +9,13 @@ import polars as pl
 from ...domain.errors import SourceError
 from ..files import Sheet
 from ..labels import fold, tidy
-from ..options import Source
+from ..labels.headers import KEYS, MEASURES, is_note, role, stated, subject
+from ..settings import Source
 from .across import dimensions, read_columns, unpivot
 from .body import Aside, check_width, note_restored, restore_ages, split_asides
 from .header import Header, Row, ages_restored, find_header
 from .parts import parts_across
-from .table import Table
-from .vocabulary import KEYS, MEASURES, is_note, role, stated, subject
+from .table import TextTable
 
 _HEAD = 120  # rows in which a header is looked for
 _MOST_TABLES = 2000  # on one sheet
@@ -30,15 +30,17 @@ def filled_rows(sheet: Sheet) -> pl.DataFrame:
     return cells.with_columns(line=sheet.lines.cast(pl.Int64)).filter(is_filled)
 
 
-def blank_table(sheet: Sheet, file: str) -> Table:
-    return Table(file, sheet.name, [], pl.DataFrame(), typed=sheet.typed, separator=sheet.separator)
+def blank_table(sheet: Sheet, file: str) -> TextTable:
+    return TextTable(
+        file, sheet.name, [], pl.DataFrame(), typed=sheet.typed, separator=sheet.separator
+    )
 
 
 def head_of(cells: pl.DataFrame, rows: int = _HEAD) -> list[Row]:
     return [[tidy(cell) for cell in row] for row in cells.head(rows).drop("line").iter_rows()]
 
 
-def find_tables(sheet: Sheet, file: str, source: Source) -> list[Table]:
+def find_tables(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
     """The tables by age, each with a row for each cell. A repeated header starts another."""
     cells = filled_rows(sheet)
     head = head_of(cells)
@@ -69,7 +71,7 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[Table]:
     blank = replace(blank, titles=tuple(over), subject=subject([*over, sheet.name or ""]))
     context = _agreed(titles) | stated(sheet.name or "")
     skipped = cells["line"][: header.first].to_list()
-    tables: list[Table] = []
+    tables: list[TextTable] = []
     heading = titles[-1] if titles else ""
     for own, end in zip(headers, [*(h.first for h in headers[1:]), cells.height], strict=True):
         rows = head_of(cells[own.first :], own.last - own.first + 1)
@@ -97,8 +99,8 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[Table]:
 
 
 def _block(
-    table: Table, rows: Sequence[Row], age_column: int | None, source: Source
-) -> tuple[list[Table], list[Aside]]:
+    table: TextTable, rows: Sequence[Row], age_column: int | None, source: Source
+) -> tuple[list[TextTable], list[Aside]]:
     age = None if age_column is None else str(age_column)
     if age is None:
         written, rows = rows, [ages_restored(row) for row in rows]
@@ -162,8 +164,12 @@ def _within(context: dict[str, str], heading: str) -> dict[str, str]:
 
 
 def _under_headings(
-    table: Table, context: dict[str, str], title: str, headings: list[Aside], is_one_of_many: bool
-) -> Table:
+    table: TextTable,
+    context: dict[str, str],
+    title: str,
+    headings: list[Aside],
+    is_one_of_many: bool,
+) -> TextTable:
     """Add what the sheet's name, its titles and the headings between its rows say of each row."""
     contexts = [context]
     for _, text in headings:
@@ -182,7 +188,7 @@ def _under_headings(
     return table.implying(added)
 
 
-def plain_table(sheet: Sheet, file: str) -> Table | None:
+def plain_table(sheet: Sheet, file: str) -> TextTable | None:
     """A table with any columns, such as a list of members, without its titles and footnotes."""
     cells = filled_rows(sheet)
     head = head_of(cells)

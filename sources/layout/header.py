@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from ..labels import LabelError, abridged_widths, fold, parse_age, restore_date_ages
-from .vocabulary import KEYS, describe, is_age, is_note, role
+from ..labels.headers import KEYS, describe, is_age, is_note, role
 
 Row = Sequence[str]
 

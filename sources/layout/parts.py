@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from ..labels import MONTHS, fold
+from ..labels.headers import KEYS, SHARE, describe, is_note, role
 from .header import SPANNED, Row
-from .vocabulary import KEYS, SHARE, describe, is_note, role
 
 _WEEK = re.compile(r"(w|wk|week|هفته)[ _]?\d{1,2}")
 _BY = re.compile(r"\bby\b|حسب|تفکیک")

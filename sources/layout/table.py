@@ -7,7 +7,7 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.notes import Message, Note
-from .vocabulary import role
+from ..labels.headers import role
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Default:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """`cells` is text, never null, in columns "0", "1", … as in `headers`, and "line"."""
 
     file: str
@@ -55,21 +55,21 @@ class Table:
         sheet = "" if self.sheet is None else f"sheet {self.sheet} "
         return SourceError(self.file, sheet + place, cause, remedy)
 
-    def noting(self, key: str, **parameters: object) -> "Table":
+    def noting(self, key: str, **parameters: object) -> "TextTable":
         return replace(self, notes=(*self.notes, Note(key, table=self.name, **parameters)))
 
-    def published_by(self, publisher: str) -> "Table":
+    def published_by(self, publisher: str) -> "TextTable":
         note = Note("publisher", file=self.file, publisher=Message(f"publisher_name.{publisher}"))
         return replace(self, notes=(note, *self.notes))
 
-    def without(self, header: str) -> "Table":
+    def without(self, header: str) -> "TextTable":
         kept = [i for i, name in enumerate(self.headers) if name != header]
         cells = self.cells.select(
             *(pl.col(str(k)).alias(str(i)) for i, k in enumerate(kept)), "line"
         )
         return replace(self, headers=[self.headers[i] for i in kept], cells=cells)
 
-    def implying(self, columns: Mapping[str, str | pl.Expr]) -> "Table":
+    def implying(self, columns: Mapping[str, str | pl.Expr]) -> "TextTable":
         """With more columns, which the sheet gives outside its rows."""
         added = {
             str(index): pl.lit(value) if isinstance(value, str) else value

@@ -1,8 +1,8 @@
 """The publishers' formats, recognised by content. Each declares only what the finder cannot see."""
 
 from ..files import Sheet
-from ..layout import Table, find_tables
-from ..options import Source
+from ..layout import TextTable, find_tables
+from ..settings import Source
 from .eurostat import eurostat
 from .habits import with_habits, without_extras
 from .who import who
@@ -10,7 +10,7 @@ from .who import who
 __all__ = ["tables_of"]
 
 
-def tables_of(sheet: Sheet, file: str, source: Source) -> list[Table]:
+def tables_of(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
     for coded in (eurostat, who):
         if table := coded(sheet, file, source):
             return [table]

@@ -8,10 +8,10 @@ import polars as pl
 from ...domain.notes import Message
 from ..files import Sheet
 from ..labels import fold
-from ..layout import Table
+from ..layout import TextTable
 from ..layout.finder import blank_table, filled_rows
 from ..layout.table import Default
-from ..options import Source
+from ..settings import Source
 
 _JOINED = re.compile(r"\w+(,\w+)*\\time(_period)?\b")
 _COUNTS = ("NR", "PER")
@@ -19,7 +19,7 @@ _COUNTS = ("NR", "PER")
 _DATASETS = {"deaths": "demo_(r_)?m(agec|wk)|hlth_cd_a", "population": "demo_(r_)?(d2|p)jan|cens_"}
 
 
-def eurostat(sheet: Sheet, file: str, source: Source) -> Table | None:
+def eurostat(sheet: Sheet, file: str, source: Source) -> TextTable | None:
     first = [cell for cell in sheet.cells.row(0) if cell]
     if _JOINED.match(fold(",".join(first))):
         table = _joined(sheet, file)
@@ -47,7 +47,7 @@ def eurostat(sheet: Sheet, file: str, source: Source) -> Table | None:
     return _ages(table, keys) if "age" in keys else table
 
 
-def _joined(sheet: Sheet, file: str) -> Table:
+def _joined(sheet: Sheet, file: str) -> TextTable:
     rows = filled_rows(sheet)
     # Whichever of the comma and the tab split the lines, the other is split here.
     text = pl.concat_str(pl.exclude("line"), separator="\t")
@@ -76,7 +76,7 @@ def _joined(sheet: Sheet, file: str) -> Table:
     return replace(table, headers=headers, cells=pl.concat(parts), is_wide=True)
 
 
-def _ages(table: Table, keys: dict[str, str]) -> Table:
+def _ages(table: TextTable, keys: dict[str, str]) -> TextTable:
     """Drop what is not available, and start Y_OPEN where each series' other ages end."""
     age, value = pl.col(keys["age"]), pl.col(keys["obs_value"])
     cells = table.cells.filter(~value.str.starts_with(":") & (table.is_wide | (value != "")))

@@ -9,9 +9,9 @@ import polars as pl
 from ...domain.notes import Message
 from ..files import Sheet
 from ..labels import fold, skeleton
-from ..layout import Table
+from ..labels.headers import role
+from ..layout import TextTable
 from ..layout.table import Default
-from ..layout.vocabulary import role
 
 _STMF = ["countrycode", "year", "week", "sex"]
 
@@ -28,12 +28,12 @@ def without_extras(sheet: Sheet) -> tuple[Sheet, str | None]:
     return sheet, None
 
 
-def _key(table: Table, name: str) -> str | None:
+def _key(table: TextTable, name: str) -> str | None:
     found = (i for i, header in enumerate(table.headers) if name in (role(header), fold(header)))
     return next(map(str, found), None)
 
 
-def _hmd(table: Table) -> Table:
+def _hmd(table: TextTable) -> TextTable:
     if "(cohort" in fold(" ".join(table.titles)):
         raise table.error(None, "this file is by year of birth", "Download the period file")
     if (year := _key(table, "year")) is None or not table.cells[year].str.contains("[-+]$").any():
@@ -48,7 +48,7 @@ def _hmd(table: Table) -> Table:
     )
 
 
-def _undata(table: Table) -> Table:
+def _undata(table: TextTable) -> TextTable:
     """The export has no title, but its record types differ by subject."""
     types = " ".join(table.cells[_key(table, "record type") or "0"].unique()).lower()
     if re.search("de facto|de jure|census", types):
@@ -56,7 +56,7 @@ def _undata(table: Table) -> Table:
     return table
 
 
-def _sci(table: Table) -> Table:
+def _sci(table: TextTable) -> TextTable:
     """A sheet for each county, whose code may look like a year."""
     if "year" in table.implied:
         table = table.without("year")
@@ -68,7 +68,7 @@ def _sci(table: Table) -> Table:
 class _Publisher:
     titles: str | None = None  # a pattern in the titles
     headers: tuple[str, ...] = ()
-    mend: Callable[[Table], Table] = lambda table: table
+    mend: Callable[[TextTable], TextTable] = lambda table: table
 
 
 _PUBLISHERS = {
@@ -87,7 +87,7 @@ _PUBLISHERS = {
 }
 
 
-def with_habits(tables: list[Table], name: str | None) -> list[Table]:
+def with_habits(tables: list[TextTable], name: str | None) -> list[TextTable]:
     if not tables:
         return []
     titles, headers = fold(" ".join(tables[0].titles)), set(map(fold, tables[0].headers))

@@ -9,11 +9,11 @@ from ...domain.notes import Message
 from ...domain.words import quoted
 from ..files import Sheet
 from ..labels import fold
-from ..layout import Table
+from ..layout import TextTable
 from ..layout.finder import blank_table, filled_rows
 from ..layout.table import Default
-from ..options import Source
-from ..selection import narrowed
+from ..rows.selection import narrowed
+from ..settings import Source
 
 # The lower bound of columns 2 to 25. Column 1 is the total, and 26 the unknown ages.
 _BOUNDS = (0, 1, 2, 3, 4, *range(5, 100, 5))
@@ -34,7 +34,7 @@ _KEYS = ("country", "admin1", "subdiv", "year", "list", "cause", "sex")
 _SUBJECTS = {"pop": "population", "deaths": "deaths"}
 
 
-def who(sheet: Sheet, file: str, source: Source) -> Table | None:
+def who(sheet: Sheet, file: str, source: Source) -> TextTable | None:
     names = [fold(cell or "") for cell in sheet.cells.row(0)]
     prefix = next((p for p in _SUBJECTS if {f"{p}{i}" for i in range(1, 27)} <= set(names)), None)
     if prefix is None or not {"frmat", "sex"} <= set(names):

@@ -10,7 +10,7 @@ from ...domain.population import POPULATION
 from ...domain.words import listed, quoted
 from ..calendars import Calendar
 from ..files import File, sheets
-from ..options import Source
+from ..settings import Source
 from .deaths import Tally, count_deaths
 from .layout import HEAD, check_layout, find_layout
 from .meanings import comparable

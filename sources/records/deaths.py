@@ -16,7 +16,7 @@ from ...domain.words import listed, quoted
 from ..calendars import NAMES, Calendar, calendar_of
 from ..files import File, Sheet
 from ..labels import LabelError, known_area, parse_area, parse_name, parse_sex, sex_codes
-from ..options import Source
+from ..settings import Source
 from .dates import date_table
 from .impossible import CAUSES, OLDEST, Impossible
 from .layout import BIRTH, DEATH, HEADERS, Layout

@@ -7,8 +7,8 @@ from ...domain.errors import SourceError
 from ...domain.words import listed, quoted
 from ..files import Sheet
 from ..labels import fold, known_area, skeleton
-from ..layout.vocabulary import MEASURES, SYNONYMS, role
-from ..options import Source
+from ..labels.headers import MEASURES, SYNONYMS, role
+from ..settings import Source
 
 HEAD = 2000  # rows enough to see cells repeat
 _TITLE_ROWS = 30

@@ -22,8 +22,8 @@ import pyarrow.parquet as pq
 
 from ...domain.errors import SourceError
 from ..files import File, Sheet, as_utf8
-from ..limits import Limit
-from ..options import Source
+from ..files.limits import Limit
+from ..settings import Source
 from .layout import BIRTH, DEATH, Layout
 
 LABELS = Limit(

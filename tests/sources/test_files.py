@@ -13,8 +13,8 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from jadval.sources import SourceError, limits
-from jadval.sources.files import as_utf8, find_files, sheets
+from jadval.sources import SourceError
+from jadval.sources.files import as_utf8, find_files, limits, sheets
 
 CSV = b"year,age,deaths\n2010,0,12\n2010,1-4,3\n"
 ROWS = [("year", "age", "deaths"), ("2010", "0", "12"), ("2010", "1-4", "3")]

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from jadval.sources import CensusSource, Source, SourceError, load, write_demo, write_samples
-from jadval.sources.cohorts import simulate_population
-from jadval.sources.komijani import published_rates, single_age_rates
+from jadval.sources.simulation.cohorts import simulate_population
+from jadval.sources.simulation.komijani import published_rates, single_age_rates
 
 
 def growth_balance(folder):

@@ -7,7 +7,7 @@ import reference
 from jadval.domain.errors import ModelError
 from jadval.models.completeness.intercensal import Intercensal
 from jadval.models.completeness.methods import METHODS, alternatives, estimate
-from jadval.sources.cohorts import expectation_of_life, simulate_population
+from jadval.sources.simulation.cohorts import expectation_of_life, simulate_population
 
 MX = 0.0005 + 0.00004 * np.exp(0.095 * np.arange(111))
 

@@ -6,18 +6,10 @@ from contextlib import suppress
 from functools import lru_cache
 
 from ...domain.inputs import KINDS
-from ..labels import (
-    LabelError,
-    fold,
-    is_open_rest,
-    is_total,
-    is_unknown,
-    known_area,
-    parse_age,
-    parse_period,
-    parse_sex,
-    skeleton,
-)
+from .ages import is_open_rest, parse_age
+from .text import LabelError, fold, skeleton
+from .words import is_total, is_unknown, known_area, parse_sex
+from .years import parse_period
 
 # Our name, then its synonyms. Where a file has several, the earliest here is read.
 _KEYS = {

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ..domain.errors import SourceError
-from ..domain.words import listed
-from .calendars import Calendar, decimal_year
+from ...domain.errors import SourceError
+from ...domain.words import listed
+from ..calendars import Calendar, decimal_year
 from .cohorts import simulate_population
 from .komijani import FIRST_YEAR, single_age_rates
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import polars as pl
 
-from ..domain.errors import SourceError
-from ..domain.notes import Note
-from ..domain.words import listed, quoted
+from ...domain.errors import SourceError
+from ...domain.notes import Note
+from ...domain.words import listed, quoted
+from ..labels import LabelError, fold, known_area, parse_sex, parse_year, skeleton
+from ..labels.headers import role
+from ..layout import TextTable
+from ..settings import Source
 from .columns import find_column, no_column
-from .labels import LabelError, fold, known_area, parse_sex, parse_year, skeleton
-from .layout import Table
-from .layout.vocabulary import role
-from .options import Source
 
 
-def select(tables: list[Table], source: Source) -> tuple[list[Table], list[Note]]:
+def select(tables: list[TextTable], source: Source) -> tuple[list[TextTable], list[Note]]:
     """The rows that meet every condition. Some files of a glob may have none, but not all."""
     notes = []
     earlier: list[str] = []
@@ -54,7 +54,7 @@ def select(tables: list[Table], source: Source) -> tuple[list[Table], list[Note]
     return [_by_default(table, source) for table in tables], notes
 
 
-def narrowed(table: Table, source: Source) -> Table:
+def narrowed(table: TextTable, source: Source) -> TextTable:
     """A long file cut to the country and years wanted, before its columns become rows."""
     for header in source.where:
         key = find_column(table, header, source) if role(header) in ("country", "year") else None
@@ -63,7 +63,7 @@ def narrowed(table: Table, source: Source) -> Table:
     return table
 
 
-def _by_default(table: Table, source: Source) -> Table:
+def _by_default(table: TextTable, source: Source) -> TextTable:
     chosen = {fold(header) for header in source.where}
     for default in table.defaults:
         if fold(default.header) in chosen:
@@ -93,7 +93,7 @@ def _values(source: Source, header: str) -> list[str]:
     return [str(item) for item in (value if isinstance(value, list) else [value])]
 
 
-def _matches(table: Table, key: str, values: list[str]) -> dict[str, str]:
+def _matches(table: TextTable, key: str, values: list[str]) -> dict[str, str]:
     """Each label of the column that is wanted, with the value that wants it."""
     name = role(table.headers[int(key)])
     wanted = {_comparable(value, name): value for value in values}

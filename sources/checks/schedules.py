@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from ..domain.inputs import Kind
-from ..domain.notes import Note
-from ..domain.population import POPULATION
+from ...domain.inputs import Kind
+from ...domain.notes import Note
+from ...domain.population import POPULATION
+from . import set_aside_totals
 from .children import finish_children
-from .counts import set_aside_totals
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
 
 _OPEN_FROM = 65  # a schedule that stops younger covers only part of life

@@ -1,29 +1,13 @@
-"""Weeks and months, and the years that lack some."""
+"""Years that lack some of their weeks or months."""
 
 import datetime
-import re
 
 import polars as pl
 
 from ...domain.words import listed
-from ..labels import MONTHS, fold, is_unknown, skeleton
+from ..labels import IN_A_YEAR, is_unknown
 
-_MONTHS = {skeleton(name): number for name, number in MONTHS.items()}
-_NUMBER = {
-    "week": re.compile(r"(?:.*(?:w|week|هفته)\D?|\d{4}\D)?(\d{1,2})(?:\.0)?(?: ?[\[(].*)?"),
-    "month": re.compile(r"(?:\d{4}[-/m]?|m|month |ماه )?(\d{1,2})(?:\.0|[-/]0?1)?"),
-}
-IN_A_YEAR = {"week": 52, "month": 12}
 _MANY = 15  # deaths in a period, of which none is a chance in three million
-
-
-def period_label(text: str, unit: str) -> str:
-    """The period's number where it has one, so that 5, 05 and 2020-W05 are one week."""
-    label = fold(text)
-    if match := _NUMBER[unit].fullmatch(label):
-        return str(int(match[1]))
-    named = [_MONTHS[word] for word in map(skeleton, re.split("[ -]", label)) if word in _MONTHS]
-    return str(named[0]) if unit == "month" and named else label
 
 
 def with_missing(

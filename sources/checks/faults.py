@@ -4,8 +4,8 @@ import math
 
 import polars as pl
 
-from ..domain.errors import SourceError
-from ..domain.inputs import Kind
+from ...domain.errors import SourceError
+from ...domain.inputs import Kind
 
 AGE, WIDTH = pl.col("age"), pl.col("width")
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from ...domain.notes import Message, Note
-
-TOTAL = -1  # as an age or a year
+from ..labels import TOTAL
 
 
 def differs(total: pl.Expr, parts: pl.Expr) -> pl.Expr:
@@ -17,7 +16,7 @@ def differs(total: pl.Expr, parts: pl.Expr) -> pl.Expr:
 
 
 @dataclass
-class Checks:
+class TotalChecks:
     name: str  # of the source
     count: str
     notes: list[Note] = field(default_factory=list)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from .checks import TOTAL, Checks, differs
+from ..labels import TOTAL
+from .comparison import TotalChecks, differs
 
 _AGE, _WIDTH = pl.col("age"), pl.col("width")
 _OPEN = 1000  # the end of an open group
@@ -24,7 +25,7 @@ class _Subtotal(NamedTuple):
 
 
 def count_once(
-    rows: pl.DataFrame, series: list[str], checks: Checks, *, is_signed: bool
+    rows: pl.DataFrame, series: list[str], checks: TotalChecks, *, is_signed: bool
 ) -> pl.DataFrame:
     """Keep the finest groups. Any overlap that is no subtotal stays, for validation to show."""
     count = checks.count
@@ -89,7 +90,7 @@ def _subtotals(spans: tuple[Span, ...]) -> list[_Subtotal]:
     return found
 
 
-def apply_totals(rows: pl.DataFrame, series: list[str], checks: Checks) -> pl.DataFrame:
+def apply_totals(rows: pl.DataFrame, series: list[str], checks: TotalChecks) -> pl.DataFrame:
     """Where the ages make up their total, empty cells are none and nobody is past the last."""
     is_total, count = _AGE.eq_missing(TOTAL), pl.col(checks.count)
     if not rows.select(is_total.any()).item():
@@ -111,7 +112,7 @@ def apply_totals(rows: pl.DataFrame, series: list[str], checks: Checks) -> pl.Da
     return rows.with_columns(width=pl.when(~opens).then(_WIDTH)).drop("is_complete")
 
 
-def _zero(rows: pl.DataFrame, is_zero: pl.Expr, checks: Checks) -> pl.DataFrame:
+def _zero(rows: pl.DataFrame, is_zero: pl.Expr, checks: TotalChecks) -> pl.DataFrame:
     if number := rows.select(is_zero.sum()).item():
         checks.note("blank_is_zero", count=number)
     return rows.with_columns(pl.when(is_zero).then(0.0).otherwise(checks.count).alias(checks.count))

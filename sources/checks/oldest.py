@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from ..domain.inputs import Kind
-from ..domain.notes import Note
+from ...domain.inputs import Kind
+from ...domain.notes import Note
 
 # No registry lowers its open age this far in some years only; a file cut short does.
 _LOWEST_CHANGED_OPEN_AGE = 70

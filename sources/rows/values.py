@@ -6,13 +6,13 @@ from typing import TypeVar
 
 import polars as pl
 
-from ..domain.inputs import DEFAULTS, Kind
-from ..domain.notes import Note
-from ..domain.population import POPULATION
-from ..domain.words import quoted
-from .counts.checks import TOTAL
-from .counts.periods import IN_A_YEAR, period_label
-from .labels import (
+from ...domain.inputs import DEFAULTS, Kind
+from ...domain.notes import Note
+from ...domain.population import POPULATION
+from ...domain.words import quoted
+from ..labels import (
+    IN_A_YEAR,
+    TOTAL,
     AgeGroup,
     LabelError,
     NumberError,
@@ -28,12 +28,13 @@ from .labels import (
     parse_period,
     parse_sex,
     parse_year,
+    period_label,
     period_length,
     thousands_mark,
 )
-from .layout import Table
-from .layout.vocabulary import MEASURES, in_thousands, role
-from .options import Source
+from ..labels.headers import MEASURES, in_thousands, role
+from ..layout import TextTable
+from ..settings import Source
 
 T = TypeVar("T")
 
@@ -104,7 +105,7 @@ def row_schema(kind: Kind) -> pl.Schema:
 
 
 def typed_rows(
-    table: Table, kind: Kind, source: Source, columns: dict[str, str], ignored: dict[str, str]
+    table: TextTable, kind: Kind, source: Source, columns: dict[str, str], ignored: dict[str, str]
 ) -> tuple[pl.DataFrame, list[Note]]:
     schema = row_schema(kind)
 
@@ -153,7 +154,7 @@ def _is_one_code(labels: pl.Series) -> bool:
     return labels.n_unique() == 1 and labels[0].isdecimal()
 
 
-def part_labels(table: Table, key: str, name: str) -> pl.Series:
+def part_labels(table: TextTable, key: str, name: str) -> pl.Series:
     labels = parse_labels(table, key, name, lambda text: _part(text, name))
     return table.cells[key].replace_strict(labels, return_dtype=pl.String)
 
@@ -163,7 +164,9 @@ def _constant(source: Source, name: str) -> str:
     return DEFAULTS[name] if given is None else str(_KEYS[name][0](given))
 
 
-def _check_constant(table: Table, source: Source, name: str, key: str, found: set[object]) -> None:
+def _check_constant(
+    table: TextTable, source: Source, name: str, key: str, found: set[object]
+) -> None:
     """A setting may name what the file leaves as a total, but may not contradict it."""
     given = source.year if name == "year" else _constant(source, name)
     is_sheet_name = name == "year" and table.headers[int(key)] in table.implied
@@ -172,7 +175,7 @@ def _check_constant(table: Table, source: Source, name: str, key: str, found: se
         raise table.error(None, cause, f"Remove the {name} setting; to choose rows, use where")
 
 
-def parse_labels(table: Table, key: str, name: str, parse: Callable[[str], T]) -> dict[str, T]:
+def parse_labels(table: TextTable, key: str, name: str, parse: Callable[[str], T]) -> dict[str, T]:
     """The meaning of each distinct label, of which even a long file has few."""
     meanings = {}
     for text in table.cells[key].unique(maintain_order=True):
@@ -185,7 +188,7 @@ def parse_labels(table: Table, key: str, name: str, parse: Callable[[str], T]) -
     return meanings
 
 
-def _periods(table: Table, key: str) -> tuple[Mapping[str, object], dict[str, int]]:
+def _periods(table: TextTable, key: str) -> tuple[Mapping[str, object], dict[str, int]]:
     """The first year and the length of each period, by its label."""
     periods = parse_labels(table, key, "year", parse_period)
     every = set(periods.values())
@@ -193,7 +196,7 @@ def _periods(table: Table, key: str) -> tuple[Mapping[str, object], dict[str, in
     return {text: first for text, (first, _) in periods.items()}, lengths
 
 
-def _numbers(table: Table, key: str, name: str, source: Source, notes: list[Note]) -> pl.Series:
+def _numbers(table: TextTable, key: str, name: str, source: Source, notes: list[Note]) -> pl.Series:
     """Empty, NaN and negative counts pass, for validation to show them all together."""
     text = table.cells[key]
     grouped: list[str] = []

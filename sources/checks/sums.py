@@ -10,11 +10,12 @@ from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS, Kind
 from ...domain.notes import Message, Note
 from ...domain.words import quoted
-from ..copies import one_for_each_cell
-from ..options import Source
-from .checks import TOTAL, Checks
+from ..labels import IN_A_YEAR, TOTAL
+from ..settings import Source
+from .comparison import TotalChecks
+from .copies import one_for_each_cell
 from .overlaps import apply_totals, count_once
-from .periods import IN_A_YEAR, short_of_week_53, with_missing
+from .periods import short_of_week_53, with_missing
 from .totals import find_unnamed, prefer_total, set_aside
 
 _ICD = re.compile(r"([a-z]\d\d)(?:\.?(\d)|[-_]([a-z]\d\d))?\b")
@@ -24,7 +25,7 @@ def reconcile(
     rows: pl.DataFrame, kind: Kind, source: Source, parts: Mapping[str, str]
 ) -> tuple[pl.DataFrame, list[Note]]:
     """One row for each cell. `parts` gives the user's name for each column to add up over."""
-    checks = Checks(source.path, kind.count)
+    checks = TotalChecks(source.path, kind.count)
     names = {key: key for key in kind.keys} | dict(parts)
     rows = one_for_each_cell(rows, list(names))
     rows = count_once(rows, list(names), checks, is_signed=kind.measures[0].least < 0)
@@ -63,7 +64,7 @@ def _refuse_nested(rows: pl.DataFrame, column: str) -> None:
 
 
 def _check_periods(
-    rows: pl.DataFrame, names: Mapping[str, str], source: Source, checks: Checks
+    rows: pl.DataFrame, names: Mapping[str, str], source: Source, checks: TotalChecks
 ) -> pl.DataFrame:
     columns = {name: column for column, name in names.items()}
     if (unit := next((unit for unit in IN_A_YEAR if unit in columns), None)) is None:

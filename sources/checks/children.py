@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from ..domain.inputs import Kind
-from ..domain.notes import Note
-from ..domain.population import POPULATION
+from ...domain.inputs import Kind
+from ...domain.notes import Note
+from ...domain.population import POPULATION
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
 
 _MOST_CHILDREN = 15  # per woman; no population's mean comes near

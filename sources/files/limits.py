@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..domain.errors import SourceError
+from ...domain.errors import SourceError
 
 _MB = 2**20
 _GB = 2**30

@@ -2,16 +2,16 @@
 
 from collections.abc import Collection
 
-from ..domain.errors import SourceError
-from ..domain.inputs import DEFAULTS, KINDS, Kind
-from ..domain.words import listed, quoted
-from .labels import fold
-from .layout import Table
-from .layout.vocabulary import MEASURES, rank, role
-from .options import Source
+from ...domain.errors import SourceError
+from ...domain.inputs import DEFAULTS, KINDS, Kind
+from ...domain.words import listed, quoted
+from ..labels import fold
+from ..labels.headers import MEASURES, rank, role
+from ..layout import TextTable
+from ..settings import Source
 
 
-def find_column(table: Table, header: str, source: Source) -> str | None:
+def find_column(table: TextTable, header: str, source: Source) -> str | None:
     """The key in `table.cells` of the column that a setting names: by its header or by our name."""
     for name in (header, source.columns.get(header)):
         found = [i for i, own in enumerate(table.headers) if name and fold(own) == fold(name)]
@@ -21,7 +21,7 @@ def find_column(table: Table, header: str, source: Source) -> str | None:
     return _best(table, role(header) or "", ()) if fold(header) == role(header) else None
 
 
-def _only(table: Table, found: list[int]) -> str:
+def _only(table: TextTable, found: list[int]) -> str:
     if len(found) > 1:
         names = dict.fromkeys(quoted(table.headers[i]) for i in found)
         cause = f"{len(found)} columns are called {' or '.join(names)}"
@@ -29,7 +29,7 @@ def _only(table: Table, found: list[int]) -> str:
     return str(found[0])
 
 
-def _best(table: Table, name: str, claimed: Collection[str]) -> str | None:
+def _best(table: TextTable, name: str, claimed: Collection[str]) -> str | None:
     ranks = {
         index: rank(header, name)
         for index, header in enumerate(table.headers)
@@ -43,12 +43,12 @@ def _best(table: Table, name: str, claimed: Collection[str]) -> str | None:
     return _only(table, [index for index in ranks if ranks[index] == best or is_doubtful])
 
 
-def no_column(table: Table, header: str, remedy: str) -> SourceError:
+def no_column(table: TextTable, header: str, remedy: str) -> SourceError:
     headers = listed((quoted(name) for name in table.headers if name), 20)
     return table.error(None, f"there is no column {quoted(header)} among {headers}", remedy)
 
 
-def measures_in(table: Table) -> set[str]:
+def measures_in(table: TextTable) -> set[str]:
     """What the table's headers, or else its titles, say that it holds."""
     named = {name for header in table.headers for name in (role(header), fold(header))} & MEASURES
     if named - {"value"}:
@@ -56,12 +56,12 @@ def measures_in(table: Table) -> set[str]:
     return {table.subject or "value"} if _unnamed_count(table) else set()
 
 
-def _unnamed_count(table: Table) -> str | None:
+def _unnamed_count(table: TextTable) -> str | None:
     totals = [i for i, name in enumerate(table.headers) if fold(name) in ("total", "جمع", "کل")]
     return _best(table, "value", ()) or (_only(table, totals) if totals else None)
 
 
-def fit(table: Table, kind: Kind, source: Source) -> int:
+def fit(table: TextTable, kind: Kind, source: Source) -> int:
     """How surely the table holds the kind's numbers; 0 if it does not."""
     chosen = [header for name, header in source.columns.items() if name in kind.values]
     if chosen:
@@ -73,7 +73,7 @@ def fit(table: Table, kind: Kind, source: Source) -> int:
 
 
 def _keys(
-    table: Table, names: Collection[str], source: Source, claimed: Collection[str]
+    table: TextTable, names: Collection[str], source: Source, claimed: Collection[str]
 ) -> dict[str, str]:
     """The key of each of these columns that the table has: as the settings say, or by header."""
     keys = {}
@@ -87,7 +87,9 @@ def _keys(
     return keys
 
 
-def match_columns(table: Table, kind: Kind, source: Source, *, needs_year: bool) -> dict[str, str]:
+def match_columns(
+    table: TextTable, kind: Kind, source: Source, *, needs_year: bool
+) -> dict[str, str]:
     """Our name to the key in `table.cells`, for each column that the file has."""
     claimed = {fold(header) for header in source.columns.values()}
     matched = _keys(table, kind.columns, source, claimed)
@@ -105,7 +107,7 @@ def match_columns(table: Table, kind: Kind, source: Source, *, needs_year: bool)
     return matched
 
 
-def _lacking(table: Table, name: str, others: list[str]) -> SourceError:
+def _lacking(table: TextTable, name: str, others: list[str]) -> SourceError:
     if name in MEASURES and table.subject and (key := _unnamed_count(table)):
         header = quoted(table.headers[int(key)])
         cause = f"by its title the table holds {table.subject}, not {name}"
@@ -133,7 +135,9 @@ def check_settings(kind: Kind, source: Source) -> None:
         raise SourceError(source.path, "sum_over", cause, "Choose one series with where")
 
 
-def part_columns(table: Table, kind: Kind, source: Source, ours: dict[str, str]) -> dict[str, str]:
+def part_columns(
+    table: TextTable, kind: Kind, source: Source, ours: dict[str, str]
+) -> dict[str, str]:
     """The name and key of each column to add up over. Region, area and sex may be among them."""
     claimed = {fold(table.headers[int(key)]) for key in ours.values()}
     parts = _keys(table, kind.parts, source, claimed)

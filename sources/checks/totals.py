@@ -6,7 +6,8 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS
-from .checks import TOTAL, Checks, differs
+from ..labels import TOTAL
+from .comparison import TotalChecks, differs
 
 _CELL = ["age", "width"]
 _LABELS: dict[str, str | int] = {**DEFAULTS, "year": TOTAL, "age": TOTAL}
@@ -30,7 +31,7 @@ def _has_parts(column: str) -> pl.Expr:
     return pl.len() > 0
 
 
-def set_aside(rows: pl.DataFrame, names: Mapping[str, str], checks: Checks) -> pl.DataFrame:
+def set_aside(rows: pl.DataFrame, names: Mapping[str, str], checks: TotalChecks) -> pl.DataFrame:
     """Drop each total whose parts are there. `names` gives the user's name for each dimension."""
     count = pl.col(checks.count)
     mixed = [
@@ -74,7 +75,7 @@ def set_aside(rows: pl.DataFrame, names: Mapping[str, str], checks: Checks) -> p
 
 
 def prefer_total(
-    rows: pl.DataFrame, column: str, names: Mapping[str, str], checks: Checks
+    rows: pl.DataFrame, column: str, names: Mapping[str, str], checks: TotalChecks
 ) -> pl.DataFrame:
     """Use the total where there is one: causes, say, may be nested, or only the main ones."""
     others = [other for other in names if other != column]
@@ -90,7 +91,7 @@ def prefer_total(
 
 
 def find_unnamed(
-    rows: pl.DataFrame, column: str, names: Mapping[str, str], checks: Checks
+    rows: pl.DataFrame, column: str, names: Mapping[str, str], checks: TotalChecks
 ) -> pl.DataFrame:
     """Label as a total the part that equals all the others, such as a province among counties."""
     count, label = pl.col(checks.count), pl.col(column)

@@ -1,0 +1,1 @@
+"""Simulated registries, whose truth is known: for the demo, a new project and the tests."""
