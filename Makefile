@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark docs install constraints
+.PHONY: demo test lint benchmark docs surface install constraints
 
 demo: install
 	$(BIN)/jadval demo
@@ -35,9 +35,13 @@ benchmark: install .venv-pystmomo/installed .venv-lifelines/installed
 	$(BIN)/uv pip install -q --python .venv-lifelines/bin/python lifelines==0.30.3
 	touch $@
 
-# Rewrites the pages that are generated from declarations.
+# Rewrites the pages that are generated from declarations and docstrings.
 docs: install
 	$(BIN)/python -m jadval.flows.manual docs
+
+# At a release: adds its commands, settings, Python names and views to those that must stay.
+surface: install
+	$(BIN)/python tests/surface.py
 
 install: $(BIN)/uv
 	$(BIN)/uv pip install -q --python $(BIN)/python -e ".[dev]" -c constraints.txt
@@ -47,6 +51,6 @@ constraints: $(BIN)/uv
 		--no-header --no-annotate pyproject.toml -o constraints.txt
 
 $(BIN)/uv:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Jadval needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("Jadval needs Python 3.11 to 3.14. Name one: make PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q uv==0.13.15
