@@ -7,10 +7,11 @@ from typing import Any
 
 import polars as pl
 
-from ..domain.population import POPULATION
+from ..domain.population import EVERYONE, POPULATION
 from .rule import Rule, Suite
 from .verdict import RuleResult, Verdict
 
+# The columns that say where an offending row is.
 PLACING = (*POPULATION, "date", "year", "age", "width")
 
 # The library keeps its active context in a global, and threads that shared one got wrong results.
@@ -104,6 +105,6 @@ def _describe(row: dict[str, Any]) -> str:
     cell = ", ".join(
         f"{name} {row[name]}"
         for name in PLACING
-        if name != "width" and row.get(name) not in (None, "all")
+        if name != "width" and row.get(name) not in (None, EVERYONE.region)
     )
     return f"{row['place']} ({cell})" if row.get("place") else cell

@@ -6,11 +6,12 @@ from ..domain.population import PLACE, POPULATION
 from .cells import KNOWN_SEX
 from .rule import Rule, Suite, between
 
-STANDARD_ERRORS = 4
-JUMP = 0.15
-UNKNOWN_SHARE = 0.05
-FEW_UNKNOWN = 10
-SEX_RATIO_OF_DEATHS = (0.6, 2.0)
+# These limits are our own judgement, not a published standard. They only warn.
+STANDARD_ERRORS = 4  # Chance alone goes this far in about one comparison of 16,000.
+JUMP = 0.15  # The change in a year's total, as a share of the year before.
+UNKNOWN_SHARE = 0.05  # The share of a year's total that may be of unknown age.
+FEW_UNKNOWN = 10  # A smaller count of unknown ages passes, whatever its share.
+SEX_RATIO_OF_DEATHS = (0.6, 2.0)  # males for each female
 SEX_RATIO_OF_LIVING = (0.7, 1.5)
 OLD_AGE = 50  # In data that start at this age or later, women may far outnumber men.
 

@@ -11,12 +11,12 @@ from ..warehouse.frames import schema_of
 from ..warehouse.tables import VALIDATION
 from .rule import Severity
 
-EXAMPLES = 20
+EXAMPLES = 20  # offending rows stored with a result: enough to show a pattern
 
 
 @dataclass(frozen=True, eq=False)
 class RuleResult:
-    """One rule on one dataset. `rows` holds every offending row."""
+    """The result of one rule on one dataset. `rows` holds every offending row."""
 
     stage: str
     dataset: str

@@ -12,7 +12,7 @@ from .reading import version_rows
 from .records import Revision
 from .schema import PROMOTIONS, REJECTIONS, stored
 
-ROWS_SHOWN = 10
+ROWS_SHOWN = 10  # the largest revisions, in the message
 
 
 class NeedsAcceptance(NotPublished):
@@ -43,7 +43,7 @@ class NeedsAcceptance(NotPublished):
 def objection(
     connection: Connection, current: int, new: int, max_revision: float | None
 ) -> NeedsAcceptance | None:
-    """What stands against making a version current, once it is in the copy."""
+    """Why the new version needs acceptance, if it does. It must be in the draft already."""
     reasons = list(_repeats(connection, new))
     moved = [] if max_revision is None else revisions(connection, current, new, max_revision)
     if moved:
@@ -71,8 +71,8 @@ def _repeats(connection: Connection, new: int) -> Iterator[str]:
     same_observed = cache(lambda old: same_rates(connection, old, new, observed_only=True))
 
     for old in (v for v, row in versions.items() if row["is_rejected"]):
-        # A likeness is no fault if a version trusted since has it too. That clears the rates
-        # which the rollback kept, and whatever was accepted afterwards.
+        # A match with a rejected version does not count if a version made current since then
+        # matches too. So the rates that the rollback kept, or that were accepted later, pass.
         trusted = [v for v, step in promoted.items() if step >= rejected[old]]
         likenesses: list[tuple[str, Callable[[int], bool], list[int]]] = [
             ("inputs and settings", same_recipe, [v for v in trusted if v > old]),
@@ -86,7 +86,7 @@ def _repeats(connection: Connection, new: int) -> Iterator[str]:
 
 
 def _extends(old: Any, new: Any) -> bool:
-    """Equal but for added keys, which is how a newer program records the same settings."""
+    """Whether `new` is `old` with added keys, as a newer program records the same settings."""
     if isinstance(old, dict) and isinstance(new, dict) and old:
         return all(key in new and _extends(value, new[key]) for key, value in old.items())
     if isinstance(old, list) and isinstance(new, list):

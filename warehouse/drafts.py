@@ -20,7 +20,7 @@ from . import schema
 from .connection import Connection, attached
 from .reading import current_in
 
-LOCK_TIMEOUT_SECONDS = 600
+LOCK_TIMEOUT_SECONDS = 600  # Publishing takes seconds, so a writer this slow is stuck.
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Draft:
 
 @contextmanager
 def writer_lock(path: str | Path) -> Iterator[Path]:
-    """Give the file's real path, which no other writer changes meanwhile."""
+    """Keep other writers out, and yield the file's real path."""
     from filelock import FileLock, Timeout
 
     file = Path(path).resolve()  # A symbolic link stays one.
@@ -59,7 +59,10 @@ def writer_lock(path: str | Path) -> Iterator[Path]:
 
 @contextmanager
 def drafted(file: Path) -> Iterator[Draft]:
-    """Give a copy in the latest format, and publish it unless the block raises. Hold the lock."""
+    """Yield a copy in the latest format, and publish it unless the block raises.
+
+    The caller must hold the writer lock.
+    """
     copy, exists = _copy_of(file), file.exists()
     if exists:
         shutil.copyfile(file, copy)

@@ -96,7 +96,7 @@ def rollback(path: str | Path, version: int) -> Rollback:
 
 
 def label_version(path: str | Path, version: int, label: str) -> str:
-    """Label a version that has no label, and return the one that stands.
+    """Label a version unless it has a label already. Return the label that it now has.
 
     A label is never replaced: last year's table must not get this year's name from a run that
     found nothing new.

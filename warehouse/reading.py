@@ -108,7 +108,7 @@ def read_table(path: str | Path, table: Table, version: int | None = None) -> "p
 
 
 def _as_declared(connection: Connection, schema: str, table: Table) -> str:
-    """A view as the next publication will show it: null or empty where an older file lacks it."""
+    """SQL for a view as declared today. What an older file lacks reads as null or as no rows."""
     present = connection.execute(
         "SELECT column_name FROM duckdb_columns() WHERE database_name = current_database() "
         f"AND schema_name = {literal(schema)} AND table_name = {literal(table.name)}"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+HASH_SHOWN = 12  # hexadecimal digits of a SHA-256: enough to tell files and versions apart
+
 
 @dataclass(frozen=True)
 class InputChange:
@@ -30,6 +32,8 @@ class ProgramChange:
 
 @dataclass(frozen=True)
 class OfPopulation:
+    """The keys of a `Population` as fields, so that a record is one flat row of JSON."""
+
     region: str
     area: str
     sex: str
@@ -65,7 +69,7 @@ class ModelChange(OfPopulation):
 
 @dataclass(frozen=True)
 class Move(OfPopulation):
-    """A population's largest move among the cells of one kind that both versions have."""
+    """A population's largest change, among the cells of one kind that both versions have."""
 
     kind: str  # observed, forecast, or "now observed" and "now forecast" where that changed
     compared: int
@@ -80,7 +84,7 @@ class Move(OfPopulation):
 
 @dataclass(frozen=True)
 class Changes:
-    """From version `a` to version `b`. Whatever stayed the same is left out."""
+    """What changed from version `a` to version `b`. Whatever stayed the same is left out."""
 
     a: int
     b: int

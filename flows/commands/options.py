@@ -15,7 +15,10 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print the re
 
 
 def warehouse_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give the command `warehouse`: the file named, or that of the settings, or the one here."""
+    """Add -w and -s, and pass the command `warehouse`.
+
+    It is the file that -w names, or else that of the settings, or else warehouse.duckdb here.
+    """
 
     @click.option("-w", "--warehouse", type=PATH, help="The warehouse file.")
     @click.option("-s", "--settings", type=PATH, help="Use this settings file's warehouse.")

@@ -67,7 +67,7 @@ def fit_law(name: str, table: MortalityTable, loss: Any) -> Law:
 def values(
     mortality: Mortality, age: float, force: float, term: int
 ) -> dict[str, tuple[str, float]]:
-    """Under the names of the actuarial_values view, each with its description."""
+    """Each value with its description, named as in the actuarial_values view."""
     annuity, insurance, premium = mortality.annuity, mortality.insurance, mortality.premium
     yearly: dict[str, Any] = {"force": force, "paid": "year_end"}
     found = {

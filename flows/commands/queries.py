@@ -30,6 +30,7 @@ def sql(query: str, as_json: bool, as_csv: bool, warehouse: Path) -> None:
 def versions(as_json: bool, warehouse: Path) -> None:
     """List the published versions."""
     from ...warehouse.reading import connect, version_rows
+    from ...warehouse.records import HASH_SHOWN
     from .terminal import show_rows
 
     with connect(warehouse) as connection:
@@ -37,7 +38,7 @@ def versions(as_json: bool, warehouse: Path) -> None:
     columns = ["version", "is_current", "is_rejected", "label", "accepted", "published_at"]
     columns += ["program_version", "fingerprint"]
     for row in rows:
-        row["fingerprint"] = row["fingerprint"][:12]
+        row["fingerprint"] = row["fingerprint"][:HASH_SHOWN]
         if not as_json:
             row["accepted"] = row["accepted"] and "yes"
     show_rows(columns, [[row[name] for name in columns] for row in rows], as_json)

@@ -12,7 +12,7 @@ from .options import json_option, warehouse_options
 if TYPE_CHECKING:
     from ...warehouse import Changes
 
-ROWS_SHOWN = 20
+ROWS_SHOWN = 20  # of each part; --json gives them all
 
 
 @click.command()
@@ -95,7 +95,7 @@ def _section(title: str, records: Sequence[Any]) -> None:
 def _cells(record: Any) -> dict[str, Any]:
     import json
 
-    from ...warehouse.records import InputChange, SettingChange
+    from ...warehouse.records import HASH_SHOWN, InputChange, SettingChange
     from .terminal import FormattedNumber
 
     cells = asdict(record)
@@ -103,7 +103,7 @@ def _cells(record: Any) -> dict[str, Any]:
         if cells[side] is None:
             cells[side] = FormattedNumber("none") if "relative" in cells else "none"
         elif isinstance(record, InputChange):
-            cells[side] = cells[side][:12]
+            cells[side] = cells[side][:HASH_SHOWN]
         elif isinstance(record, SettingChange):
             cells[side] = json.dumps(cells[side], ensure_ascii=False)
     if "difference" in cells:

@@ -20,6 +20,10 @@ from .terminal import FormattedNumber, say, show_json, show_table
 
 _WARNINGS_OF_A_KIND = 3  # the rest are counted, with a query that lists them
 _TRY = "SELECT {keys}, year, kind, ex FROM life_table WHERE age = {age} ORDER BY ALL"
+_WHY_THE_ENSEMBLE = (
+    "The ensemble is published whatever its place, because one backtest ranks the models "
+    'unreliably. To publish the first instead, set publish = "best" under [forecast].'
+)
 _RANKINGS_SHOWN = 4  # populations; more do not fit side by side
 _POPULATIONS_NAMED = 4  # a warning about more gives only their number
 _WIDTH = 100  # characters, as in the help
@@ -36,7 +40,7 @@ class RunSummary:
     warnings: list[Record]
 
     def beside_truth(self, completeness: Mapping[tuple[str, str, str], float]) -> "RunSummary":
-        """For a simulated registry, whose true completeness is known."""
+        """Add the true completeness, which is known for a simulated registry."""
         rows = [{**r, "true_completeness": completeness.get(_key(r))} for r in self.populations]
         return replace(self, populations=rows)
 
@@ -57,7 +61,7 @@ class RunSummary:
         say(f"Report: {self.report}")
 
     def _show_ranking(self) -> None:
-        """The populations side by side, where they are few enough to read."""
+        """Show the populations' rankings side by side, if they are few enough to read."""
         ranked: dict[str, list[str]] = {}
         for row in self.ranking:
             if row["place"]:
@@ -68,7 +72,7 @@ class RunSummary:
         say("Backtest: the models in order, with their sums of ranks")
         show_table(["", *ranked], [(i, *r) for i, r in enumerate(zip_longest(*ranked.values()), 1)])
         if any(row["model"] == "ensemble" for row in self.populations):
-            say('The ensemble is published, as one holdout is a noisy judge. Or: publish = "best"')
+            say(_wrapped(_WHY_THE_ENSEMBLE))
         if left_out := sorted({row["model"] for row in self.ranking if not row["place"]}):
             say(_wrapped(f"Not ranked everywhere (model_fits says why): {', '.join(left_out)}"))
         say()
@@ -139,7 +143,7 @@ def _warnings(validation: pl.DataFrame, notes: pl.DataFrame) -> list[Record]:
 
 
 def _show_warnings(warnings: list[Record]) -> None:
-    """Each message once, with the populations that it concerns, and a few of each kind."""
+    """Show each message once, with its populations. Only the first few of a code are shown."""
     kinds: dict[str, dict[str, list[str]]] = {}
     for warning in warnings:
         concerned = kinds.setdefault(warning["code"], {}).setdefault(warning["message"], [])

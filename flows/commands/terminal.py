@@ -16,7 +16,7 @@ from rich.cells import cell_len
 
 Rows = Sequence[Sequence[Any]]
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
-_ROWS_SHOWN = 10
+_ROWS_SHOWN = 10  # offending rows of each rule
 
 
 def say(text: str = "", *, err: bool = False, **style: Any) -> None:

@@ -8,12 +8,16 @@ import click
 from ...domain.population import SEXES
 from .options import PATH, json_option, warehouse_options
 
+_OLDEST_AGE, _LONGEST_TERM = 130, 120  # years; limits that only catch a slip of the keyboard
+
 
 @click.command()
-@click.argument("age", type=click.FloatRange(0, 130))
+@click.argument("age", type=click.FloatRange(0, _OLDEST_AGE))
 @click.option("--interest", type=float, help="Effective yearly rate, as 0.03.")
 @click.option("--force", type=float, help="Force of interest, in place of --interest.")
-@click.option("--term", type=click.IntRange(1, 120), default=20, show_default=True, help="Years.")
+@click.option(
+    "--term", type=click.IntRange(1, _LONGEST_TERM), default=20, show_default=True, help="Years."
+)
 @click.option("--sex", type=click.Choice(SEXES), help="Sex of the table.")
 @click.option("--region", help="Region of the table, if there are several.")
 @click.option("--area", help="Area of the table, if there are several.")

@@ -13,9 +13,10 @@ from ... import warehouse
 from ...domain.population import POPULATION
 from ...expectations import Blocked
 from ...warehouse import read_table, summaries, tables
+from ...warehouse.records import HASH_SHOWN
 from ..update import Outcome
 
-_ROWS_SHOWN = 1000
+_ROWS_SHOWN = 1000  # enough for every model of 62 provincial populations
 # An underscore inside a word means nothing to Markdown.
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&#!$]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )")
 
@@ -116,7 +117,7 @@ def _change(record: Any) -> dict[str, Any]:
         if "key" in cells:
             cells[side] = json.dumps(cells[side], ensure_ascii=False)
         elif "path" in cells:
-            cells[side] = (cells[side] or "")[:12]  # of a SHA-256
+            cells[side] = (cells[side] or "")[:HASH_SHOWN]
     return cells
 
 

@@ -19,7 +19,8 @@ from ..settings import Settings
 from . import worker
 
 T = TypeVar("T")
-_CONNECT_SECONDS, _WORKER_SECONDS = 15, 120
+_CONNECT_SECONDS, _WORKER_SECONDS = 15, 120  # to wait for the scheduler, and for a first worker
+_MOST_SLOTS = 256  # Each job under way holds a thread of the flow's process.
 _REMEDY = "or remove dask from [execution] to run on threads"
 
 
@@ -46,7 +47,7 @@ class Cluster:
                 raise RunError(
                     f"No Dask scheduler answers at {self._address}. Start it, {_REMEDY}."
                 ) from None
-            self.slots = min(2 * self._threads(), 256)  # so that each has its next job waiting
+            self.slots = min(2 * self._threads(), _MOST_SLOTS)  # one job running, one waiting
             self._stack = stack.pop_all()
         return self
 

@@ -20,9 +20,14 @@ from ..settings import Settings
 from .flow import SCHEDULED, project_key, yearly_update
 from .timetable import in_words, timetable
 
+_DAYS_PLANNED = 3000  # over eight years, the longest gap between two 29ths of February
+
 
 class Deployment:
-    """It is never paused on stopping: a run that falls due must wait on the server, as late."""
+    """A project's deployment.
+
+    Stopping `serve` does not pause it, so that a run which falls due waits on the server.
+    """
 
     def __init__(self, client: SyncPrefectClient, settings: Settings, is_shared: bool) -> None:
         self.client, now = client, datetime.now(UTC)
@@ -52,7 +57,7 @@ class Deployment:
         """Put the next run on the server, whose scheduler may look only 100 days ahead."""
         if self.client.read_deployment(self.id).paused:
             return
-        end = start + timedelta(days=3000)
+        end = start + timedelta(days=_DAYS_PLANNED)
         span = {"start_time": start.isoformat(), "end_time": end.isoformat()}
         self.client.request(
             "POST",
@@ -66,7 +71,7 @@ class Deployment:
         return runs[0].next_scheduled_start_time if runs else None
 
     def claim(self) -> UUID | None:
-        """The next run that is due. Several that a schedule made meanwhile count as one."""
+        """Take the next run that is due. Several missed scheduled runs count as one."""
         due = self.client.get_scheduled_flow_runs_for_deployments([self.id], datetime.now(UTC))
         for missed in [run for run in due if SCHEDULED in run.tags][:-1]:
             self.end(missed.id, Cancelled(name="Skipped", message="A later run stands for it."))

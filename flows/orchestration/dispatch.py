@@ -1,6 +1,6 @@
 """Runs a deployment's due runs, one at a time and each in a process of its own.
 
-Prefect's own runner starts every missed run at once, and leaves its children behind when killed.
+Prefect's own runner starts every missed run at once, and its subprocesses outlive a kill.
 """
 
 import time
@@ -24,7 +24,7 @@ from .flow import SCHEDULED
 from .notification import FALLBACK, notify
 from .subprocesses import Subprocess
 
-_POLL_SECONDS, _PLAN_SECONDS = 2, 3600
+_POLL_SECONDS, _PLAN_SECONDS = 2, 3600  # between looks for a due run, and between plans
 
 
 class Dispatcher:
@@ -35,7 +35,7 @@ class Dispatcher:
         self._plan_at = 0.0
 
     def serve(self, check_server: Callable[[], None]) -> None:
-        """Until interrupted."""
+        """Start runs as they fall due, until interrupted."""
         was_reached = True
         try:
             while True:
@@ -57,7 +57,7 @@ class Dispatcher:
                 self._current[1].stop()
 
     def recover(self) -> None:
-        """Close the run that a stop cut short, and repeat it if it was the schedule's."""
+        """Close a run that was interrupted by a stop. Repeat it if it was a scheduled one."""
         with suppress(FileNotFoundError, ValueError):
             run = self.deployment.read(UUID(self._marker.read_text()))
             if run and run.state and (run.state.is_crashed() or not run.state.is_final()):

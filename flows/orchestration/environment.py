@@ -20,6 +20,7 @@ _DEFAULTS = {
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
 }
 _PREFIX, _LOCK = "jadval-prefect-", "in-use.lock"
+_NEW_HOME_SECONDS = 60  # far longer than it takes to make a home and lock it
 
 
 def prepare() -> None:
@@ -34,7 +35,7 @@ def bypass_proxy(host: str) -> None:
 
 
 def temporary_home() -> Path:
-    """A home of its own, since two runs must not share one temporary database."""
+    """A new PREFECT_HOME, since two runs must not share one temporary database."""
     _remove_abandoned_homes()
     home = Path(tempfile.mkdtemp(prefix=_PREFIX))
     lock = FileLock(home / _LOCK)
@@ -45,10 +46,10 @@ def temporary_home() -> Path:
 
 
 def _remove_abandoned_homes() -> None:
-    """Those of runs that were killed together with their servers."""
+    """Remove the homes of runs that were killed together with their servers."""
     for lock in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/{_LOCK}"):
         with suppress(OSError):  # in use, or another user's
             # A new home's owner may be just about to take its lock.
-            if time.time() - lock.stat().st_mtime > 60:
+            if time.time() - lock.stat().st_mtime > _NEW_HOME_SECONDS:
                 with FileLock(lock, timeout=0):
                     shutil.rmtree(lock.parent)

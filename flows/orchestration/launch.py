@@ -29,9 +29,9 @@ def launch(settings: Path, *, label: str | None = None, accept: bool = False) ->
 
 
 def _end_soon_after_ctrl_c() -> None:
-    """A thread cannot be interrupted, and Python would wait for the fits under way.
+    """Exit soon after Ctrl-C. Python would otherwise wait for the threads that are fitting.
 
-    The signal starts the count, since an interrupt inside a lock can surface as another error.
+    The signal itself starts the timer, since an interrupt in a lock can become another error.
     """
     interrupts: SimpleQueue[int] = SimpleQueue()
 

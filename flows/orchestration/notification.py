@@ -1,4 +1,4 @@
-"""Telling someone, through a Prefect notification block."""
+"""Sending a message through a Prefect notification block."""
 
 import asyncio
 import inspect
@@ -13,7 +13,7 @@ from ..runner import log
 
 # How `serve` tells a run whom to notify if the settings can no longer be read.
 FALLBACK = "JADVAL_SERVED_NOTIFY"
-_PATIENCE = 60  # seconds
+_PATIENCE = 60  # seconds to wait for a notifier
 
 
 def load(name: str) -> NotificationBlock | None:
@@ -33,7 +33,7 @@ def load(name: str) -> NotificationBlock | None:
 
 
 def notify(name: str | None, subject: str, body: str) -> None:
-    """Never raises or hangs, so that a broken notifier cannot hide what it was to report."""
+    """Send the message. This never raises or hangs, so a broken notifier hides no failure."""
     if name and (block := load(name)):
         sender = threading.Thread(
             target=copy_context().run, args=(_send, name, block, subject, body), daemon=True

@@ -16,7 +16,7 @@ from .subprocesses import Subprocess
 
 # lasting: with the UI and the scheduler. disposable: for one run, and its home goes with it.
 Role = Literal["lasting", "temporary", "disposable"]
-_STARTUP_SECONDS = 300
+_STARTUP_SECONDS = 300  # A start takes about 14 s of CPU, and much longer on a busy machine.
 _DEFAULTS = {
     "PREFECT_SERVER_UI_API_URL": "/api",  # holds through a tunnel, too
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",

@@ -19,7 +19,7 @@ from .timetable import in_words, timetable
 
 
 def serve(settings: Settings, host: str, port: int, announce: Callable[[str], None]) -> None:
-    """Until SIGINT or SIGTERM."""
+    """Serve the project until SIGINT or SIGTERM."""
     timetable(settings, date.today())  # a mistake in it should not wait for a server
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)

@@ -49,7 +49,10 @@ class Subprocess:
 
 
 def end_with_parent(at_once: Callable[[], None] | None = None) -> None:
-    """In the child. `at_once` clears up for one that need not end in good order."""
+    """Call this in the subprocess, to end it when its parent ends.
+
+    By default it gets SIGTERM and time to stop. Given `at_once`, it calls that and exits.
+    """
 
     def watch() -> None:
         os.read(0, 1)

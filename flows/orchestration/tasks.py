@@ -18,7 +18,7 @@ from ..settings import Settings
 from .cluster import Cluster
 
 T = TypeVar("T")
-_RETRY_DELAYS = [2.0, 10.0, 30.0]
+_RETRY_DELAYS = [2.0, 10.0, 30.0]  # seconds
 # Faults that last until someone mends them.
 _LASTING = {
     *(errno.ENOENT, errno.ENOTDIR, errno.EISDIR, errno.EEXIST, errno.ELOOP, errno.ENAMETOOLONG),
@@ -28,7 +28,7 @@ _LASTING = {
 
 
 def is_passing(error: object) -> bool:
-    """Whether this is a fault of a disk or network that another try may not meet."""
+    """Whether this is a temporary fault of a disk or network, and so worth another try."""
     if isinstance(error, SourceError | WarehouseError):
         error = error.__cause__ or error.__context__
         if isinstance(error, OSError) and error.errno is None:

@@ -9,7 +9,7 @@ from ...domain.errors import SettingsError
 from ...sources.calendars import NAMES
 from ..settings import Settings
 
-_YEARS_LISTED = 50  # anew at each start
+_YEARS_LISTED = 50  # The list of dates is made again each time that `serve` starts.
 
 
 def timetable(settings: Settings, today: date) -> dict[str, str]:

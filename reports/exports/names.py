@@ -8,8 +8,8 @@ from collections import Counter
 from ...domain.population import EVERYONE, Population
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]")
-_STEM_BYTES = 160
-_SHEET_UNITS = 31
+_STEM_BYTES = 160  # leaves room for a hash and a suffix in the 255 that file systems allow
+_SHEET_UNITS = 31  # Excel's limit on a sheet's name, in UTF-16 code units
 
 
 def one_line(text: str) -> str:
@@ -35,7 +35,7 @@ def _folded(name: str) -> str:
 
 
 def file_stems(populations: list[Population]) -> dict[Population, str]:
-    """region_area_sex, and a hash of the true names where that loses or confuses something.
+    """Name each file region_area_sex. Add a hash if a name was altered, or two would clash.
 
     With two underscores and no dot, a stem is never a device's name such as CON.
     """

@@ -17,7 +17,7 @@ _NAMES_LISTED = 40  # enough for a country's provinces
 
 @dataclass(frozen=True)
 class Selection:
-    """An empty filter keeps every row."""
+    """The version and the rows to export. An empty filter keeps every row."""
 
     version: int | None = None
     region: tuple[str, ...] = ()
@@ -67,11 +67,11 @@ class SelectedVersion:
         return rows
 
     def optional(self, view: str) -> pl.DataFrame:
-        """The rows, under those filters that the view has columns for. An old file may lack it."""
+        """A view's rows, or none if an old file lacks it. Filters on absent columns are ignored."""
         return self._kept(self._read(view)) if view in self.views else pl.DataFrame()
 
     def required(self, view: str) -> pl.DataFrame:
-        """The rows, refusing a filter that would quietly do nothing or keep nothing."""
+        """A view's rows. A filter that does not apply, or that keeps no row, is an error."""
         if view not in self.views:
             raise ExportError(f"There is no view {view!r}. Choose from {', '.join(self.views)}.")
         rows = self._read(view)
@@ -95,7 +95,7 @@ class SelectedVersion:
         return self.required(self.selection.life_table)
 
     def populations(self) -> list[Population]:
-        """Those of the whole version, whatever the filters."""
+        """Every population of the version, whatever the filters."""
         rows = self._read(self.selection.life_table, f"DISTINCT {POPULATION_SQL}")
         return sorted(Population(*row) for row in rows.iter_rows())
 

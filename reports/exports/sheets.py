@@ -8,7 +8,7 @@ import polars as pl
 from ...warehouse.declaration import Column
 from .names import SheetNames
 
-MAX_ROWS = 1_048_576
+MAX_ROWS = 1_048_576  # Excel's limit for one sheet
 INK, PALE = "#1F3A5F", "#E8EEF5"
 _HEAD_ROWS = 4  # title, explanation, names, units
 _EXTRAPOLATED = {"italic": True, "bg_color": "#FFF4DC"}

@@ -9,7 +9,7 @@ import polars as pl
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped]
 
-from ...domain.population import POPULATION
+from ...domain.population import EVERYONE, POPULATION
 from ...domain.words import spans
 from ...warehouse.tables import ACTUARIAL_VALUES, COMPLETENESS, LIFE_TABLE
 from .names import SheetNames, one_line, place_name, population_name
@@ -19,8 +19,8 @@ from .sheets import INK, SheetWriter
 MAX_POPULATION_SHEETS = 100  # Beyond it, tabs are no way to find one, and each holds a file open.
 _ABOUT, _SUMMARY, _TOGETHER = "About", "Life expectancy", "Life tables"
 _FURTHER = {"Completeness": COMPLETENESS, "Values": ACTUARIAL_VALUES}
-_SLOW_ROWS = 30_000
-_SUMMARY_AGES = (0, 60, 65, 80)
+_SLOW_ROWS = 30_000  # From here, the user is told to expect a wait.
+_SUMMARY_AGES = (0, 60, 65, 80)  # birth, the usual pension ages, and old age
 _COLUMNS = {column.name: column for column in LIFE_TABLE.columns}
 _LEGEND = "Shaded rows are extrapolated by a fitted law. The age with no width is the open group."
 
@@ -109,7 +109,8 @@ def _provenance(selected: SelectedVersion, rows: pl.DataFrame) -> CoverSection:
 def _warnings(selected: SelectedVersion) -> CoverSection:
     found = [
         (
-            ", ".join(note[k] for k in POPULATION if note[k] not in (None, "all")) or "All",
+            ", ".join(note[k] for k in POPULATION if note[k] not in (None, EVERYONE.region))
+            or "All",
             note["message"],
         )
         for note in selected.optional("notes").iter_rows(named=True)

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from ...domain.words import counted
 from ...warehouse import connect
+from ...warehouse.records import HASH_SHOWN
 from . import corrections, forecasts, quality, summary, values, words
 from .blocks import ReportSection
 from .notes import warnings
@@ -24,7 +25,8 @@ from .revisions import revisions
 from .schemes import schemes
 
 _ASSETS = Path(__file__).with_name("assets")
-_OPEN_ALL, _OFFER_ALL = 4, 12  # populations; each takes about ten charts
+# Each population takes about ten charts. Up to so many are shown together, or can be on request.
+_OPEN_ALL, _OFFER_ALL = 4, 12
 
 
 def render(warehouse: Path, version: int) -> str:
@@ -51,6 +53,7 @@ def render(warehouse: Path, version: int) -> str:
         scripts=scripts,
         words=words,
         counted=counted,
+        hash_shown=HASH_SHOWN,
         label_of=label_of,
     )
 

@@ -14,6 +14,7 @@ from .ranking import assumptions
 from .words import at_age, name
 
 _LIMIT = 4  # of the colour scale, the same for every population
+_MIDDLE_AGE = 40  # A table that starts here or later is drawn at every tenth age, not twentieth.
 
 
 def residuals(published: PublishedVersion) -> ReportSection:
@@ -114,7 +115,7 @@ def _death_rates(published: PublishedVersion, population: Population) -> Iterato
     if table["year"].n_unique() < 2:
         return
     ages = sorted(set(table["age"]))
-    wanted = range(ages[0], 81, 20) if ages[0] < 40 else range(ages[0], 91, 10)
+    wanted = range(ages[0], 81, 20) if ages[0] < _MIDDLE_AGE else range(ages[0], 91, 10)
     shown = sorted({max(age for age in ages if age <= each) for each in (ages[0], *wanted)})
     chart = _frame(published, table, RATE, log=True)
     for age, colour in zip(shown, SERIES, strict=False):

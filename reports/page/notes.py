@@ -51,7 +51,7 @@ def grouped(published: PublishedVersion, rows: Iterable[Row]) -> list[Notice]:
 
 
 def _who(published: PublishedVersion, concerned: Sequence[Population]) -> str:
-    """A short name for the set, where it has one; otherwise every member's."""
+    """Name the populations briefly, as "Women, everywhere", or else list them."""
     given, everyone = set(concerned), set(published.populations)
     if given == everyone:
         return "All populations" if len(everyone) > 1 else ""
@@ -70,7 +70,7 @@ def _who(published: PublishedVersion, concerned: Sequence[Population]) -> str:
 
 
 def _listed(published: PublishedVersion, populations: Iterable[Population]) -> str:
-    """Among regions, a bare "Women" would read as all of them."""
+    """List the populations. The nation is named too, or "Women" would read as every region's."""
     return "; ".join(
         f"{Place.of(p).label} · {label_of(p)}"
         if Place.of(p) == EVERYWHERE and len(published.places) > 1

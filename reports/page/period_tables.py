@@ -1,4 +1,4 @@
-"""The life tables. Every year is formatted here and packed; the page only unpacks it."""
+"""The life tables. Every year is formatted and compressed here, and the page expands it."""
 
 import base64
 import zlib

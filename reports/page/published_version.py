@@ -18,7 +18,10 @@ Row = dict[str, Any]
 
 
 class PublishedVersion:
-    """Nothing here depends on later versions, so a report can be rebuilt byte for byte."""
+    """One version's views and settings.
+
+    Nothing here depends on later versions, so a report can be rebuilt byte for byte.
+    """
 
     def __init__(self, connection: Connection, warehouse: Path, version: int) -> None:
         self.connection, self.warehouse, self.version = connection, warehouse, int(version)
@@ -57,7 +60,7 @@ class PublishedVersion:
 
     @cached_property
     def populations(self) -> list[Population]:
-        """The whole before its parts."""
+        """Every population, with the nation before its regions and a region before its areas."""
         found = map(Population._make, self.table("life_table").select(POPULATION).unique().rows())
         return sorted(
             found, key=lambda p: (p.region != EVERYONE.region, p.region, p.area != EVERYONE.area, p)

@@ -16,7 +16,7 @@ from .words import ABSENT, SEX_NAMES, heading, name, number
 
 _STAGES = {"inputs": "As read", "corrected": "After correction", "tables": "Before publishing"}
 _INDICES = {"whipple": "Whipple", "myers": "Myers", "un_age_sex_accuracy": "UN age-sex"}
-_EXAMPLES = 5
+_EXAMPLES = 5  # offending rows shown for each rule
 
 
 def quality(published: PublishedVersion) -> ReportSection:

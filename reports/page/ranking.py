@@ -21,7 +21,7 @@ _MEASURES = {
     "deaths": ("Deaths", ".1%"),
     "life_expectancy": ("e, years", ".2f"),
     "interval_score": ("Interval score", ".2f"),
-    "coverage": ("Coverage", ".0%"),
+    "coverage": ("Hit rate", ".0%"),
 }
 _STATUSES = {"fitted": "Passed over", "not_converged": "Did not converge"}
 
@@ -32,8 +32,9 @@ def ranking(published: PublishedVersion) -> ReportSection:
         "best": "The settings publish the eligible model with the lowest sum of ranks.",
     }.get(publish := published.setting("forecast", "publish"), f"The settings publish {publish}.")
     lead = (
-        "Each model forecast years that it was not fitted to. Lower errors are better. Coverage "
-        f"is the share of those years' rates inside its {published.interval_name.lower()}. {rule}"
+        "Each model forecast years that it was not fitted to. Lower errors are better. The hit "
+        "rate is the share of those years' rates inside its "
+        f"{published.interval_name.lower()}. {rule}"
     )
     return ReportSection(
         "ranking",

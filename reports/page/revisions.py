@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from ...domain.words import counted
 from ...warehouse import Changes, changes
-from ...warehouse.records import Move, OfPopulation
+from ...warehouse.records import HASH_SHOWN, Move, OfPopulation
 from ...warehouse.schema import PROMOTIONS, stored
 from .blocks import ReportSection, TableBlock
 from .populations import label_of, population_of
@@ -42,7 +42,7 @@ def revisions(published: PublishedVersion) -> ReportSection:
 
 
 def _replaced(published: PublishedVersion) -> int | None:
-    """The version that was current at publication: after a rollback, not the one numbered last."""
+    """The version that this one replaced. After a rollback it is not the one numbered before."""
     log = stored(PROMOTIONS)
     found = published.query(f"""
         SELECT version FROM {log}
@@ -64,7 +64,7 @@ def _table(
     rows: Sequence[Sequence[object]],
     most: int = _ROWS,
 ) -> TableBlock:
-    """The first rows; the command has the rest."""
+    """A table of the first rows, with a note of the command that gives the rest."""
     note = ""
     if len(rows) > most:
         note = f"The first {most} of {len(rows)}. See: jadval diff {found.a} {found.b} --json"
@@ -100,7 +100,7 @@ def _differences(published: PublishedVersion, found: Changes) -> Iterator[Sequen
         who = "; ".join(labels) if len(labels) < 3 else counted(len(labels), "population")
         yield what, who, *((side or ABSENT).replace("-", "–") for side in (old, new))
     for file in found.inputs:
-        hashes = (side[:12] if side else ABSENT for side in (file.before, file.after))
+        hashes = (side[:HASH_SHOWN] if side else ABSENT for side in (file.before, file.after))
         yield f"File {file.change}", name(file.path), *hashes
 
 

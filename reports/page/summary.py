@@ -32,7 +32,11 @@ def headlines(published: PublishedVersion) -> list[Headline]:
 
 
 def leading(everyone: list[Headline]) -> list[Headline]:
-    """All of a few; otherwise the whole population, or else each sex's extremes."""
+    """The headlines for the top of the page.
+
+    All are shown if they are few. Otherwise the nation's are or, without a national total,
+    each sex's lowest and highest.
+    """
     if len(everyone) <= CARDS:
         return everyone
     if whole := [each for each in everyone if Place.of(each.population) == EVERYWHERE]:

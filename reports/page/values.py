@@ -11,7 +11,7 @@ from .populations import label_of
 from .published_version import PublishedVersion
 from .words import heading, interval, name, number, percent, ranges
 
-_AGES = (0, 20, 40, 60, 65, 80)
+_AGES = (0, 20, 40, 60, 65, 80)  # those shown; the views have every age
 _QX = "Yearly probability of death (log)"
 
 
