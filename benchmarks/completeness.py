@@ -11,9 +11,9 @@ from measure import ROOT, report
 sys.path.insert(0, str(ROOT / "tests"))
 import simulations
 from jadval.domain.population import Population
-from jadval.flows.settings import Forecasting
-from jadval.flows.stages.life_tables import life_table_rows, observed_rates
-from jadval.flows.stages.observed import Observed
+from jadval.transforms.settings.forecasting import ForecastSettings
+from jadval.transforms.tables.observed import Observed
+from jadval.transforms.tables.rates import life_table_rows, observed_rates
 
 # Young adults leave, at about 0.2% of the population a year.
 EMIGRATION = -1500 * np.exp(-(((simulations.AGES - 27) / 10) ** 2))[:, None]
@@ -39,7 +39,7 @@ def errors(case, seed, **scenario):
         result = simulations.corrected(folder)
     found = {row["method"]: row for row in result.completeness.to_dicts()}
     observed = Observed(Population("all", "all", "female"), result.experience)
-    rates = observed_rates(observed, Forecasting(), seed)
+    rates = observed_rates(observed, ForecastSettings(), seed)
     births = next(life_table_rows(rates, observed.ages, "female", 0.95))[1].filter(age=0)
     ex, lower, upper = (births[c].to_numpy() for c in ("ex", "ex_lower", "ex_upper"))
     ggb = found["ggb"]

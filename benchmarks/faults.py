@@ -22,7 +22,7 @@ import duckdb
 from jadval import expectations, warehouse
 from jadval.flows import update
 from jadval.flows.runner import Runner
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 from jadval.sources import write_samples
 from jadval.warehouse import drafts, publishing, schema, tables
 

@@ -45,7 +45,10 @@ class Message(str):
     @classmethod
     def restored(cls, code: str, stored: Mapping[str, Any]) -> Self:
         """The message of a code and its stored parameters."""
-        parameters = {name: _restored(value) for name, value in stored.items()}
+        parameters = dict(stored)
+        if within := dict(parameters.pop("within", {})):
+            return cls(within.pop("phrase"), note=cls.restored(code, parameters), **within)
+        parameters = {name: _restored(value) for name, value in parameters.items()}
         case = parameters.pop("case", None)
         return cls(f"{code}.{case}" if case else code, **parameters)
 
@@ -59,25 +62,37 @@ class Note:
         self.message = Message(key, **parameters)
         self.code = self.message.code
         self.severity: Severity = "warning" if key in WARNINGS else "info"
+        self._stored = self.message.stored()
 
     def about(self, population: Population | None) -> Self:
         note = copy(self)
         note.population = population
         return note
 
+    def within(self, phrase: str, /, **parameters: Any) -> Self:
+        """The same note, with its text passed as `note` to a phrase that says where it arose."""
+        note = copy(self)
+        note.message = Message(phrase, note=self.message, **parameters)
+        note._stored = self._stored | {"within": {"phrase": phrase, **parameters}}
+        return note
+
     @property
     def parameters(self) -> str:
         """As JSON."""
-        return json.dumps(self.message.stored(), ensure_ascii=False)
+        return json.dumps(self._stored, ensure_ascii=False)
 
     def as_dict(self) -> dict[str, str]:
         return {"severity": self.severity, "code": self.code, "message": str(self.message)}
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Note) and vars(self) == vars(other)
+        return isinstance(other, Note) and self._identity == other._identity
 
     def __hash__(self) -> int:
-        return hash((self.code, self.message, self.population))
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        return self.code, self.severity, self.message, self.population
 
     def __repr__(self) -> str:
         return f"Note({self.severity}, {self.code}: {self.message})"

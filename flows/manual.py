@@ -10,8 +10,8 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ..warehouse import dictionary
-from .settings import Settings
-from .settings_file import sections_in
+from .settings.file import sections_in
+from .settings.project import Settings
 
 _SETTINGS_HEAD = """\
 # Settings

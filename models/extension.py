@@ -46,11 +46,11 @@ def extend(mx: Floats, ages: Ints, last_width: int | None) -> Extension:
     added = np.arange(end, max(end, OPEN_AGE) + 1)
     tail = _logistic(level + slope * (added[:, None] + 0.5 - end))
     first = ages[fitted][0]
-    notes = [Message("closed_by_law", first=first, last=end - 1, open_age=added[-1])]
+    notes = [Message("extended_by_law", first=first, last=end - 1, open_age=added[-1])]
     if np.isin(slope, _SLOPES).any():
         notes.append(
             Message(
-                "closed_by_law.slope", first=first, last=end - 1, low=_SLOPES[0], high=_SLOPES[1]
+                "extended_by_law.slope", first=first, last=end - 1, low=_SLOPES[0], high=_SLOPES[1]
             )
         )
     rates = np.concatenate([mx, tail.reshape(len(added), *mx.shape[1:])])

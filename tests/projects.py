@@ -5,7 +5,7 @@ import json
 import reference
 from jadval.flows.cli import main
 from jadval.flows.runner import Runner
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 from jadval.flows.update import update
 from jadval.warehouse import connect
 

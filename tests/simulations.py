@@ -5,10 +5,10 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from jadval.flows.settings_file import load_settings
-from jadval.flows.stages.inputs import load_inputs
+from jadval.flows.settings.file import load_settings
+from jadval.flows.stages.loading import load_inputs
 from jadval.sources.simulation.cohorts import simulate_population
-from jadval.transforms.correct import correct
+from jadval.transforms.corrections.correct import correct
 
 AGES = np.arange(111)
 ABRIDGED = np.array([0, 1, *range(5, 90, 5)])
@@ -83,4 +83,4 @@ def write(
 
 def corrected(folder):
     settings = load_settings(folder)
-    return correct(load_inputs(settings).cells, settings.corrections)
+    return correct(load_inputs(settings.inputs).cells, settings.corrections)

@@ -1,1 +1,1 @@
-"""Corrections: Polars frames in, frames out, with a note of each adjustment."""
+"""Polars frames in, frames out: the corrections, model selection and the published tables."""

@@ -72,39 +72,56 @@ def query(
     path: str | Path, sql: str, params: Sequence[object] | Mapping[str, object] | None = None
 ) -> tuple[list[str], list[tuple[Any, ...]]]:
     """Run a user's SQL, which can neither change the warehouse nor reach any other file."""
+    with confined(path) as connection, users_query(connection, sql):
+        result = connection.execute(sql, params)
+        return [column[0] for column in result.description or ()], result.fetchall()
+
+
+@contextmanager
+def confined(path: str | Path) -> Iterator[Connection]:
+    """A connection for users' SQL."""
     with connect(path) as connection:
         # READ_ONLY alone would let COPY overwrite the file, and turning off external access
         # exempts attached files. The handle that is already open keeps working.
         connection.execute("SET enable_external_access = false")
         connection.execute("SET disabled_filesystems = 'LocalFileSystem'")
         connection.execute("SET lock_configuration = true")
-        try:
-            if not connection.extract_statements(sql):
-                raise WarehouseError("The query is empty. Try: SELECT * FROM versions")
-            result = connection.execute(sql, params)
-            return [column[0] for column in result.description or ()], result.fetchall()
-        except duckdb.Error as error:
-            # A write to a view fails in the binder, before DuckDB sees that the file is read-only.
-            writes = ("read-only", "Can only delete from base table", "Can only update base table")
-            if isinstance(error, duckdb.PermissionException) or any(
-                words in str(error) for words in writes
-            ):
-                remedy = "A query can only read the warehouse. To change it, publish a version."
-            else:
-                remedy = "SHOW TABLES lists the views, and DESCRIBE life_table a view's columns."
-            raise WarehouseError(f"The query failed. {error}\n{remedy}") from error
+        yield connection
+
+
+@contextmanager
+def users_query(connection: Connection, sql: str) -> Iterator[None]:
+    """Give the faults of running this query a remedy."""
+    try:
+        if not connection.extract_statements(sql):
+            raise WarehouseError("The query is empty. Try: SELECT * FROM versions")
+        yield
+    except duckdb.Error as error:
+        # A write to a view fails in the binder, before DuckDB sees that the file is read-only.
+        writes = ("read-only", "Can only delete from base table", "Can only update base table")
+        if isinstance(error, duckdb.PermissionException) or any(w in str(error) for w in writes):
+            remedy = "A query can only read the warehouse. To change it, publish a version."
+        else:
+            remedy = "SHOW TABLES lists the views, and DESCRIBE life_table a view's columns."
+        raise WarehouseError(f"The query failed. {error}\n{remedy}") from error
 
 
 def read_table(path: str | Path, table: Table, version: int | None = None) -> "pl.DataFrame":
-    """A version's rows, led by `version`. By default, what the default schema shows."""
     with connect(path) as connection:
-        if version is None:
-            sql = _as_declared(connection, "main", table)
-        else:
-            require_version(connection, path, version)
-            sql = f"FROM ({_as_declared(connection, 'history', table)}) WHERE version = {version:d}"
-        rows: pl.DataFrame = connection.sql(sql).pl()
-        return rows
+        return rows_of(connection, path, table, version)
+
+
+def rows_of(
+    connection: Connection, path: str | Path, table: Table, version: int | None
+) -> "pl.DataFrame":
+    """A version's rows, led by `version`. By default, what the default schema shows."""
+    if version is None:
+        sql = _as_declared(connection, "main", table)
+    else:
+        require_version(connection, path, version)
+        sql = f"FROM ({_as_declared(connection, 'history', table)}) WHERE version = {version:d}"
+    rows: pl.DataFrame = connection.sql(sql).pl()
+    return rows
 
 
 def _as_declared(connection: Connection, schema: str, table: Table) -> str:

@@ -1,7 +1,100 @@
 """What the corrections assumed, adjusted or doubt."""
 
-INFO: dict[str, str] = {}
+_CLOSED_BY_LAW = "In {years:spans}, rates from age {age} follow {law:capitalized}'s law."
+_PROJECTED = "Exposure for {years:spans} is projected from the nearest census."
+_COMPLETE = "With no deaths between two censuses, the register is taken as complete."
+_AS_ADULTS = "With no estimate of their own, ages under five took the adult factor."
+_MIGRATION = (
+    "Migration is the likely cause of {period}'s estimate ({completeness:.2f}, with censuses "
+    "{gap:.1%} apart in coverage). Add [[migration]]"
+)
+_OPEN_RATE = "One rate for ages {age}+ puts life expectancy up to {error:.1f} years too "
+_OPEN_HIGHER = " Publish single ages to a higher open_age under [ages]."
 
-WARNINGS: dict[str, str] = {}
+INFO = {
+    "census_raised": "Censuses were raised to the level of the most complete: {censuses:joined}.",
+    "child_correction": "Deaths under five were corrected to {source}: {low:.0%} to {high:.0%} "
+    "were registered.",
+    "children_as_adults.no_source": _AS_ADULTS,
+    "closed_by_law": _CLOSED_BY_LAW,
+    "model_level": "Brass's method gives {family:capitalized} level {levels:joined}.",
+    "national_factor": "It took the national {method} factor.",
+    "nearest_completeness": "{years:spans}, outside every pair of censuses, took the nearest's "
+    "factor.",
+    "no_estimate": "{reason}",
+    "no_exposure": "{cells:,} cells have nobody at risk, and took the rate of the ages around "
+    "them.",
+    "projected_exposure": _PROJECTED,
+    "smoothed_heaping": "Single ages were pooled around the multiples of five, and split again.",
+    "split_ages": "Grouped deaths were split into single ages, each year by itself, keeping "
+    "totals.",
+    "taken_as_complete.no_census": _COMPLETE,
+    "thin_old_ages": "The oldest ages were pooled in {years:spans}, having too few deaths or "
+    "people.",
+    "total": "It is the sum of {parts} corrected populations, over {key}.",
+    "total.own_data": "It has its own data, so is no sum.",
+    "unknown_age": "{amount} ({share:.1%}) had no age, and were spread over the known ages in "
+    "proportion.",
+    "unknown_sex": "{amount} had no sex, and were spread over the sexes in proportion, age by age.",
+}
 
-PHRASES: dict[str, str] = {}
+WARNINGS = {
+    "age_heaping": "The census of {date} has poorly reported ages: its {index} index is "
+    "{value:.0f}, and {poor} or more is poor. Consider smooth_heaping under [ages].",
+    "children_as_adults.not_covered": _AS_ADULTS,
+    "children_as_adults.some_ages": "{source} does not cover ages {ages:spans}, which took the "
+    "adult factor.",
+    "closed_by_law.low_age": _CLOSED_BY_LAW
+    + " From so low an age, life expectancy may be off by tenths of a year.",
+    "completeness_above_one": "Completeness is estimated at {completeness:.3f}. No deaths were "
+    "removed; allow_above_one under [coverage] would remove them.",
+    "completeness_above_one.children": "More child deaths are registered than {source} implies. "
+    "None were removed.",
+    "few_deaths": "With under {limit} deaths a year, each year's table is mostly chance. Read it "
+    "with its bounds, or use a larger region.",
+    "floor": "The floor raised {rates:,} rates. It also erases real improvement.",
+    "likely_migration": _MIGRATION + ".",
+    "likely_migration.region": _MIGRATION + ", or set national under [coverage].",
+    "low_infant_rate": "The registered infant death rate, {registered:.1f} per 1,000, is "
+    "implausibly low: adult mortality suggests about {expected:.0f}. Life expectancy at birth may "
+    "be too high. Add [[child_mortality]] or [[children_ever_born]].",
+    "low_open_age.too_high": _OPEN_RATE + "high." + _OPEN_HIGHER,
+    "low_open_age.too_low": _OPEN_RATE + "low." + _OPEN_HIGHER,
+    "methods_disagree": "The methods disagree on completeness in {period}: {estimates:joined}. "
+    "{method} is applied.",
+    "no_fixed_factor": "No fixed factor covers some of ages {ages:spans} in {years:spans}; those "
+    "deaths are taken as complete.",
+    "no_register": "There is no register: every rate is a model life table's, set by child "
+    "mortality. Adult mortality is not observed, and neither backtests nor intervals carry that "
+    "error.",
+    "no_total.different_cells": "It was not added up: its parts differ in ages or years.",
+    "no_total.lacking": "It was not added up: it lacks {key} {names:joined}.",
+    "no_total.region_left_out": "With a region left out, no national total is made.",
+    "one_census": "With one census, cohorts are carried by the registered death rates, with no "
+    "migration. Add a second census, or give [[exposure]].",
+    "open_group_drops": "Rates drop where the open group begins. Ages are probably overstated in "
+    "the population; set close_from under [ages] to a lower age.",
+    "partial_deaths": "The deaths cover {share:.0%} of {period}; their rates stand for all of it.",
+    "poor_fit": "{method} fits poorly in {period}: ages {ages[0]}-{ages[1]} scatter by "
+    '{misfit:.2f}. See completeness_points; try ages = "auto" under [coverage].',
+    "projected_exposure.far": _PROJECTED
+    + " Rates in {far:spans}, over {limit} years from it, are unsure: add a census, or narrow "
+    "years under [data].",
+    "region_left_out": "The region {region} is left out of this version, and of any national "
+    "figure: {reason}",
+    "taken_as_complete": _COMPLETE,
+    "unused": "Its [[{section}]] rows were not used, as it has no deaths.",
+}
+
+PHRASES = {
+    "amount.deaths": "{number:,.0f} deaths",
+    "amount.exposure": "{number:,.0f} of the exposure",
+    "amount.population": "{number:,.0f} of the population",
+    "broken_rule": "its {dataset} data break the rule {rule}.",
+    "child_source.brass": "Brass's estimate",
+    "child_source.rates": "[[child_mortality]]",
+    "child_source.wider": "{source} for {population}",
+    "level_in_year": "{level:.1f} in {year}",
+    "method_value": "{method} {value:.2f}",
+    "raised_by": "{year} by {by:.2%}",
+}

@@ -1,7 +1,46 @@
-"""What model selection and the published tables assumed or doubt."""
+"""What model selection, the published tables and the schemes' results assumed or doubt."""
 
-INFO: dict[str, str] = {}
+_OPEN_END = "{file}: the q of age {age} is taken to hold at all later ages."
 
-WARNINGS: dict[str, str] = {}
+INFO = {
+    "cohort_values.extended": "Cohort values follow {model}'s forecast on past {year}, for life.",
+    "cohort_values.held": "Cohort values hold the rates of {year} from then on, so improvement "
+    "stops there.",
+    "law": "{law}: {remark}",
+    "model": "{model}: {remark}",
+    "open_end": _OPEN_END,
+    "shock_years": "{years:spans} were left out of the trend, the jump-off and the backtest.",
+}
 
-PHRASES: dict[str, str] = {}
+WARNINGS = {
+    "cohort_values.failed": "{model} cannot be extended for cohort values. {reason}",
+    "doubtful_model": "{model}: {reason}",
+    "flat_mortality": "Mortality does not clearly rise with age here, so the values are "
+    "unreliable.",
+    "law_not_fitted": "{law}: {reason}",
+    "liability_withheld": "The liability is withheld: it is for fewer than {fewest} pensions.",
+    "likely_shock": "Mortality is off its trend by {sizes:joined}, and the forecast is drawn "
+    "through it. If that will pass, set shock_years = {years} under [forecast].",
+    "model_failed": "{model}: {reason}",
+    "no_backtest": "There are too few years for a backtest, so {model} is published untested.",
+    "no_forecast": "A forecast needs {years} years; only observed tables are published.",
+    "not_converged": "The fit did not converge, so nothing is valued. Merge rare levels.",
+    "not_identifiable": "{problem}",
+    "open_end.low_age": _OPEN_END,
+    "passed_over": "{model} ranks higher, but is passed over. {reason}",
+    "several_maxima": "The starts reached different maxima, and the best is shown. Try more "
+    "starts.",
+    "sexes_cross": "Forecast death rates are above men's at ages {ages:spans}, first in {year}. "
+    "That is rare in sound data: compare the sexes' corrections and recent trends.",
+    "spells": "{remark}",
+    "unknown_shock_year": "shock_years under [forecast] has {years:spans}, which the data do not.",
+}
+
+PHRASES = {
+    "gross_misfit": "It fits {fitted:,.0f} deaths at age {age}, where there are {actual:,.0f}. "
+    "Give it a range of ages that suits it.",
+    "needs_group": "It needs both sexes of the region and area, on the same ages and years.",
+    "of_scheme": "Scheme {scheme}: {note}",
+    "size_in_year": "{size:+.0%} in {year}",
+    "some_ages": "It covers only ages {ages[0]}-{ages[1]}.",
+}

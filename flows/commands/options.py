@@ -25,7 +25,7 @@ def warehouse_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def located(warehouse: Path | None, settings: Path | None, **arguments: Any) -> None:
         if warehouse is None and (settings or SETTINGS_NAME.exists()):
-            from ..settings_file import load_settings
+            from ..settings.file import load_settings
 
             warehouse = load_settings(settings or SETTINGS_NAME).warehouse
         command(warehouse=warehouse or Path("warehouse.duckdb"), **arguments)

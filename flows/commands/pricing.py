@@ -12,9 +12,9 @@ from ...models import ModelError, MortalityTable, life_table
 from ...models.actuarial.mortality import Mortality
 from ...models.laws.catalogue import LAWS, Law
 from ...sources import Source, load
-from ...transforms.cells import axis
+from ...transforms.frames import axis
+from ...transforms.tables.standards import open_end, tables_by_sex
 from ...warehouse import read_table, tables
-from ..stages.standards import open_end, tables_by_sex
 from .terminal import FormattedNumber, say, show_json, show_table
 
 
@@ -39,8 +39,8 @@ def from_file(path: Path, column: str | None, chosen: dict[str, Any]) -> tuple[M
     for note in staged.notes:
         say(note.message, err=True)
     [table] = tables_by_sex(_pick(staged.cells, chosen, [*POPULATION, "year"]), str(path)).values()
-    for message in open_end(table, str(path)):
-        say(message, err=True)
+    for note in open_end(table, str(path)):
+        say(note.message, err=True)
     return table, str(path)
 
 

@@ -42,16 +42,12 @@ def init(folder: Path) -> None:
 def check(settings: Path, as_json: bool) -> None:
     """Load, validate and correct the data, and publish nothing."""
     from ..runner import Runner
-    from ..settings_file import load_settings
-    from ..stages import checking
-    from ..stages.field import field
-    from ..stages.inputs import load_inputs
+    from ..settings.file import load_settings
+    from ..update import load, validate_and_correct
     from .summary import show_check
 
     loaded, runner = load_settings(settings), Runner()
-    field(loaded)
-    inputs = runner.step("Load", lambda: load_inputs(loaded))
-    show_check(checking.check(loaded, inputs, runner), as_json)
+    show_check(validate_and_correct(loaded, load(loaded, runner), runner), as_json)
 
 
 @click.command()
@@ -66,12 +62,12 @@ def run(settings: Path, label: str | None, accept: bool, as_json: bool) -> None:
 
 def _run(settings: Path, label: str | None = None, accept: bool = False) -> "RunSummary":
     from ..orchestration.launch import launch
-    from ..settings_file import load_settings
-    from ..stages.field import field
+    from ..settings.file import load_settings
+    from ..settings.models import configured_models
     from .summary import summarise
 
     loaded = load_settings(settings)
-    field(loaded)  # a mistake in the settings should not wait for a server
+    configured_models(loaded)  # a mistake in the settings should not wait for a server
     return summarise(loaded.warehouse, launch(loaded.path, label=label, accept=accept))
 
 

@@ -36,8 +36,8 @@ def scheme(file: str, seed: int, as_json: bool, **options: Any) -> None:
     exit_date and died. An empty covariate is unknown.
     """
     from ...sources.members import read_members
-    from ..scheme_settings import SchemeSettings
-    from ..stages.schemes import analyse
+    from ..settings.scheme import SchemeSettings
+    from ..stages.schemes import fit_scheme
     from .scheme_summary import show_scheme
     from .terminal import say, show_json
 
@@ -49,7 +49,8 @@ def scheme(file: str, seed: int, as_json: bool, **options: Any) -> None:
         "ages": options["ages"] and options["ages"].split(","),
     }
     settings = as_settings(SchemeSettings, options)
-    results = analyse(read_members(settings, Path()), settings, seed)
+    results, notes = fit_scheme(read_members(settings, Path()), settings, seed)
+    results["notes"] = [note.as_dict() for note in notes]
     for note in results["notes"]:
         say(f"{'Warning: ' * (note['severity'] == 'warning')}{note['message']}", err=True)
     (show_json if as_json else show_scheme)(results)

@@ -20,9 +20,9 @@ def serve(settings: Path, port: int, host: str) -> None:
     Starts a Prefect server, unless PREFECT_API_URL names one. Ctrl-C stops it.
     """
     from ..orchestration import serving
-    from ..settings_file import load_settings
-    from ..stages.field import field
+    from ..settings.file import load_settings
+    from ..settings.models import configured_models
 
     loaded = load_settings(settings)
-    field(loaded)
+    configured_models(loaded)
     serving.serve(loaded, host, port, say)

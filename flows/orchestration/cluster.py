@@ -15,7 +15,7 @@ from typing import Self, TypeVar
 
 from ...domain.errors import RunError, SettingsError
 from ..runner import log
-from ..settings import Settings
+from ..settings.project import Settings
 from . import worker
 
 T = TypeVar("T")

@@ -16,7 +16,7 @@ from prefect.schedules import Schedule
 from prefect.states import Cancelled, Pending
 from prefect.types.entrypoint import EntrypointType
 
-from ..settings import Settings
+from ..settings.project import Settings
 from .flow import SCHEDULED, project_key, yearly_update
 from .timetable import in_words, timetable
 

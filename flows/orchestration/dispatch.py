@@ -18,7 +18,7 @@ from prefect.states import Cancelled, Crashed
 
 from ...domain.errors import RunError
 from ..runner import log
-from ..settings import Settings
+from ..settings.project import Settings
 from .deployment import Deployment
 from .flow import SCHEDULED
 from .notification import FALLBACK, notify

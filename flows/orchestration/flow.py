@@ -19,8 +19,8 @@ from prefect.states import Completed, Failed
 from ... import warehouse
 from ...domain.errors import BLOCKED, exit_code
 from ..runner import log
-from ..settings import Settings
-from ..settings_file import load_settings
+from ..settings.file import load_settings
+from ..settings.project import Settings
 from ..update import Outcome, update
 from . import artifacts
 from .notification import FALLBACK, notify

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from ...domain.errors import RunError
 from ..runner import log
-from ..settings import Settings
+from ..settings.project import Settings
 from .environment import prepare
 from .server import Server, require_server
 from .timetable import in_words, timetable

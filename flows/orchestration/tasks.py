@@ -14,7 +14,7 @@ from prefect.cache_policies import NO_CACHE
 from ...sources import SourceError
 from ...warehouse import WarehouseError, tables
 from ..runner import Runner, log
-from ..settings import Settings
+from ..settings.project import Settings
 from .cluster import Cluster
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ import jdatetime
 
 from ...domain.errors import SettingsError
 from ...sources.calendars import NAMES
-from ..settings import Settings
+from ..settings.project import Settings
 
 _YEARS_LISTED = 50  # The list of dates is made again each time that `serve` starts.
 

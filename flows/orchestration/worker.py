@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from threadpoolctl import ThreadpoolController
 
 from ...domain.errors import RunError
-from ..stages.inputs import installed_code
+from ..stages.provenance import installed_code
 
 
 class Module(NamedTuple):

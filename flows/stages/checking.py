@@ -1,23 +1,21 @@
 """Validate, correct and validate again, with or without the regions whose data are bad."""
 
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
-from functools import partial
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from ...domain.errors import CorrectionError
-from ...domain.population import Population
+from ...domain.notes import Message, Note
+from ...domain.population import EVERYONE
 from ...expectations import Blocked, Verdict, validate_corrected, validate_inputs
-from ...transforms.cells import Note
-from ...transforms.correct import Cells, Corrected, correct
-from ...transforms.options import Coverage
-from ...transforms.totals import with_totals
+from ...transforms.corrections.correct import Corrected, correct
+from ...transforms.corrections.totals import with_totals
+from ...transforms.frames import Frames, Rows, note_rows
+from ...transforms.settings.corrections import CorrectionSettings, CoverageSettings
 from ..runner import Runner, log
-from ..settings import Settings
-from .frames import note_rows
-from .inputs import Inputs
-from .schemes import validate
+from ..settings.project import DataSettings
+from .loading import Inputs
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,11 @@ class Checked:
     validation: pl.DataFrame
     notes: pl.DataFrame
 
+    def rows(self) -> Rows:
+        yield from self.corrected.rows()
+        yield "notes", self.notes
+        yield "validation", self.validation
+
 
 def gate(verdict: Verdict) -> pl.DataFrame:
     if verdict.blocking:
@@ -33,19 +36,21 @@ def gate(verdict: Verdict) -> pl.DataFrame:
     return verdict.frame()
 
 
-def check(settings: Settings, inputs: Inputs, runner: Runner) -> Checked:
+def check(
+    inputs: Inputs, data: DataSettings, options: CorrectionSettings, runner: Runner
+) -> Checked:
     """Raises Blocked, or CorrectionError, unless the fault is a region's and may be skipped."""
-    for scheme, members in zip(settings.scheme, inputs.members, strict=True):
-        runner.step(f"Validate the scheme {scheme.name}", partial(validate, members, scheme))
     cells, failures, left_out = inputs.cells, [], dict[str, str]()
     while True:
         try:
-            corrected, validation = _attempt(settings, cells, runner, left_out)
+            corrected, validation = _attempt(
+                cells, data, replace(options, left_out=tuple(left_out)), runner
+            )
             break
         except (Blocked, CorrectionError) as error:
             culprits = _culprits(error)
-            regions = set(cells.deaths["region"]) or set(cells.census["region"])
-            may_skip = settings.data.bad_region == "skip" and "all" not in culprits
+            regions = set(cells["deaths"]["region"]) or set(cells["census"]["region"])
+            may_skip = data.bad_region == "skip" and "all" not in culprits
             if not (may_skip and culprits.keys() - left_out.keys() and regions - culprits.keys()):
                 raise
             if isinstance(error, Blocked):
@@ -53,19 +58,13 @@ def check(settings: Settings, inputs: Inputs, runner: Runner) -> Checked:
             log.info("  Leaving out %s", ", ".join(culprits))
             left_out |= culprits
             kept = ~pl.col("region").is_in(list(culprits))
-            cells = Cells(*(getattr(cells, each.name).filter(kept) for each in fields(cells)))
+            cells = {section: frame.filter(kept) for section, frame in cells.items()}
 
-    over = [name for name in settings.data.totals if name != "region" or not left_out]
+    over = [name for name in data.totals if name != "region" or not left_out]
     experience, added = with_totals(corrected.experience, over)
-    for region, reason in left_out.items():
-        message = (
-            f"The region {region} is left out of this version, and of any national figure: {reason}"
-        )
-        added.append(Note("warning", "region_left_out", message))
-    if over != settings.data.totals:
-        added.append(
-            Note("warning", "no_total", "With a region left out, no national total is made.")
-        )
+    added += [Note("region_left_out", region=name, reason=why) for name, why in left_out.items()]
+    if over != data.totals:
+        added.append(Note("no_total.region_left_out"))
     notes = [note_rows("load", inputs.notes), note_rows("correct", [*corrected.notes, *added])]
     return Checked(
         replace(corrected, experience=experience),
@@ -75,20 +74,22 @@ def check(settings: Settings, inputs: Inputs, runner: Runner) -> Checked:
 
 
 def _attempt(
-    settings: Settings, cells: Cells, runner: Runner, left_out: dict[str, str]
+    cells: Frames, data: DataSettings, options: CorrectionSettings, runner: Runner
 ) -> tuple[Corrected, pl.DataFrame]:
-    counts = (cells.deaths, cells.census, cells.exposure, settings.data.years)
+    counts = (cells["deaths"], cells["census"], cells["exposure"], data.years)
+    has_register = len(cells["deaths"]) > 0
     before = runner.step(
         "Validate the inputs",
-        lambda: gate(validate_inputs(*counts, has_register=bool(settings.deaths))),
+        lambda: gate(validate_inputs(*counts, has_register=has_register)),
     )
-    options = replace(settings.corrections, left_out=tuple(left_out))
     try:
         corrected = runner.step("Correct", lambda: correct(cells, options))
     except CorrectionError:
         # Impossible counts derail the estimate of completeness, and are the better explanation.
         with suppress(CorrectionError):
-            as_registered = correct(cells, replace(options, coverage=Coverage(method="none")))
+            as_registered = correct(
+                cells, replace(options, coverage=CoverageSettings(method="none"))
+            )
             gate(validate_corrected(as_registered.experience))
         raise
     after = runner.step(
@@ -100,9 +101,9 @@ def _attempt(
 def _culprits(error: Blocked | CorrectionError) -> dict[str, str]:
     """Each region at fault, with the reason. "all" stands for a fault of no one region."""
     if isinstance(error, CorrectionError):
-        return {(error.population or Population("all", "all", "total")).region: str(error)}
+        return {(error.population or EVERYONE).region: str(error)}
     return {
-        region or "all": f"its {result.dataset} data break the rule {result.rule}."
+        region or "all": Message("broken_rule", dataset=result.dataset, rule=result.rule)
         for result in error.verdict.blocking
         for region in (
             result.rows["region"].unique().sort() if "region" in result.rows else ["all"]

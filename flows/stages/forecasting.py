@@ -1,57 +1,55 @@
-"""From corrected experience to every population's contest and life tables."""
+"""Fan out the fits, and then the life tables, over every population."""
 
+from collections.abc import Mapping
 from functools import partial
 
-import polars as pl
-
-from ...domain.errors import SettingsError
-from ...transforms.cells import by_population
-from ...warehouse import tables
+from ...domain.population import Population
+from ...models import Model
+from ...transforms.frames import Frames, merged, note_rows
+from ...transforms.selection.candidates import try_model
+from ...transforms.selection.model_selection import ModelSelection
+from ...transforms.selection.trials import trials
+from ...transforms.settings.forecasting import TableSettings
+from ...transforms.tables.cautions import crossing_notes, shock_notes
+from ...transforms.tables.observed import Observed
+from ...transforms.tables.standards import Standards
+from ...transforms.tables.tabulation import tabulate
 from ..cache import Cache
-from ..settings import Settings
-from .candidates import try_model
-from .cautions import crossing_notes, shock_notes
-from .contest import Contest, Rules
-from .field import field
-from .frames import Frames, merged, note_rows
-from .observed import Observed
-from .standards import Standards
-from .tabulation import tabulate
-from .trials import trials
 
 
-def forecast_all(
-    experience: pl.DataFrame, standards: Standards, settings: Settings, cache: Cache
-) -> Frames:
-    models, shocks = field(settings), settings.forecast.shock_years
-    published = {key: Observed(key, rows) for key, rows in by_population(experience).items()}
-    observed = {key: each.experience for key, each in published.items()}
-    if any(set(data.years) <= set(shocks) for data in observed.values()):
-        raise SettingsError(f"{settings.path}: shock_years under [forecast] leaves no year to fit.")
-    calm = {key: data.select(without=shocks) for key, data in observed.items()}
-    asked = {
-        key: trials(key, calm, models, int(data.years[-1]), settings)
-        for key, data in observed.items()
-    }
+def fit_and_backtest(
+    observed: Mapping[Population, Observed],
+    models: Mapping[str, Model],
+    settings: TableSettings,
+    cache: Cache,
+) -> list[ModelSelection]:
+    asked = trials({key: each.experience for key, each in observed.items()}, models, settings)
     jobs = {
         f"{population}: {name}": partial(try_model, trial)
         for population, own in asked.items()
         for name, trial in own.items()
     }
     candidates = iter(cache.fan_out("Fit and backtest", jobs))
-    rules = Rules(settings.forecast, settings.backtest, settings.values, settings.project.seed)
-    contests = [
-        Contest(key, calm[key], own, {name: next(candidates) for name in own}, rules)
+    return [
+        ModelSelection(key, own, {name: next(candidates) for name in own}, settings)
         for key, own in asked.items()
     ]
-    tabulations = {
-        f"{contest.population}: life tables": partial(
-            tabulate, contest, published[contest.population], standards
+
+
+def make_tables(
+    observed: Mapping[Population, Observed],
+    selections: list[ModelSelection],
+    standards: Standards,
+    shock_years: list[int],
+    cache: Cache,
+) -> Frames:
+    jobs = {
+        f"{each.population}: life tables": partial(
+            tabulate, each, observed[each.population], standards
         )
-        for contest in contests
+        for each in selections
     }
-    frames = merged(
-        pair for rows in cache.fan_out("Make the life tables", tabulations) for pair in rows
-    )
-    cautions = [*shock_notes(observed, shocks), *crossing_notes(frames[tables.LIFE_TABLE])]
-    return merged([*frames.items(), (tables.NOTES, note_rows("forecast", cautions))])
+    frames = merged(pair for rows in cache.fan_out("Make the life tables", jobs) for pair in rows)
+    experience = {key: each.experience for key, each in observed.items()}
+    cautions = [*shock_notes(experience, shock_years), *crossing_notes(frames["life_table"])]
+    return merged([*frames.items(), ("notes", note_rows("forecast", cautions))])

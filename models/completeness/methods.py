@@ -12,7 +12,7 @@ from .extinct_generations import OpenExpectancy, extinct_generations
 from .growth_balance import GrowthBalance, Line, growth_balance
 from .intercensal import Ages, Intercensal, groups
 
-__all__ = ["METHODS", "Estimate", "Line", "Method", "alternatives", "estimate"]
+__all__ = ["METHODS", "CompletenessEstimate", "Line", "Method", "alternatives", "estimate"]
 
 Method = Literal["ggb", "seg", "ggb_seg"]
 METHODS: tuple[Method, ...] = ("ggb", "seg", "ggb_seg")
@@ -20,7 +20,7 @@ USUAL_RANGES = ((5, 65), (15, 55), (25, 60), (30, 65), (40, 75))
 
 
 @dataclass(frozen=True)
-class Estimate:
+class CompletenessEstimate:
     method: Method
     completeness: float  # relative to the more complete census
     unscaled: float  # SEG: relative to the censuses as counted; GGB-SEG: to the second
@@ -41,7 +41,7 @@ def estimate(
     *,
     line: Line = "sd_ratio",
     e_open: OpenExpectancy,
-) -> Estimate:
+) -> CompletenessEstimate:
     """A callable `e_open` gives life expectancy at the open age once the registered rates, over
     the censuses as counted, are divided by its argument."""
     if method not in METHODS:
@@ -57,7 +57,7 @@ def estimate(
     fit = extinct_generations(data, ages, expectancy, start=balance.completeness / scale)
     shown = np.isfinite(fit.by_age)
     point_ages = data.ages[:-1][shown]
-    return Estimate(
+    return CompletenessEstimate(
         method=method,
         completeness=fit.completeness * scale,
         unscaled=fit.completeness,
@@ -89,10 +89,10 @@ def alternatives(data: Intercensal, *, line: Line = "sd_ratio", e_open: OpenExpe
     return np.array(found)
 
 
-def _from_balance(data: Intercensal, fit: GrowthBalance) -> Estimate:
+def _from_balance(data: Intercensal, fit: GrowthBalance) -> CompletenessEstimate:
     shown = np.isfinite(fit.y)
     death_rate = fit.slope * float(fit.x[groups(fit.ages)].mean())
-    return Estimate(
+    return CompletenessEstimate(
         method="ggb",
         completeness=fit.completeness,
         unscaled=fit.completeness,

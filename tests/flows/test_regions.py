@@ -7,7 +7,7 @@ import pytest
 import projects
 from jadval.expectations import Blocked
 from jadval.flows.runner import Runner
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 from jadval.flows.update import update
 from projects import edit, sql
 from simulations import write

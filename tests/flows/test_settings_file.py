@@ -1,7 +1,7 @@
 import pytest
 
 from jadval.domain.errors import SettingsError
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 
 SETTINGS = """[project]
 calendar = "solar_hijri"  # it's “Persian”

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from jadval.domain.errors import CorrectionError
-from jadval.transforms.age_grid import group_of, shared_ages, with_sound_top
+from jadval.transforms.corrections.age_grid import group_of, shared_ages, with_sound_top
 
 BOUNDS = np.array([0, 70, 90, 95, 100])
 

@@ -6,7 +6,7 @@ import pytest
 
 from jadval.domain.errors import CorrectionError, SettingsError
 from jadval.models import life_table
-from jadval.transforms.cells import matrix
+from jadval.transforms.frames import matrix
 from projects import edit
 from simulations import ABRIDGED, AGES, corrected, rates, rows, write
 

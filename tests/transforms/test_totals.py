@@ -2,8 +2,8 @@ import polars as pl
 import pytest
 
 from jadval.domain.population import Population
-from jadval.transforms.cells import labelled
-from jadval.transforms.totals import with_totals
+from jadval.transforms.corrections.totals import with_totals
+from jadval.transforms.frames import labelled
 from simulations import corrected, write
 
 

@@ -1,6 +1,6 @@
 import polars as pl
 
-from jadval.transforms.unknowns import spread_unknown_ages, spread_unknown_sex
+from jadval.transforms.corrections.unknowns import spread_unknown_ages, spread_unknown_sex
 
 
 def test_each_year_keeps_its_total_and_its_shape():

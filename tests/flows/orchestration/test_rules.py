@@ -18,7 +18,7 @@ from jadval.flows.orchestration import artifacts, environment, worker
 from jadval.flows.orchestration.cluster import Cluster
 from jadval.flows.orchestration.tasks import is_passing
 from jadval.flows.orchestration.timetable import timetable
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 from jadval.sources import SourceError
 from jadval.sources.files.file import accessing, damaged
 from projects import edit

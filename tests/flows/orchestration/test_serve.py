@@ -10,7 +10,7 @@ import pytest
 
 from jadval.domain.errors import RunError
 from jadval.flows.orchestration import cluster
-from jadval.flows.settings_file import load_settings
+from jadval.flows.settings.file import load_settings
 from projects import edit, sql
 
 NOTIFY = '[execution]\nnotify = "custom-webhook/alerts"'

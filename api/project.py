@@ -1,0 +1,83 @@
+"""Checking and updating a project from Python, in this process."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+from threadpoolctl import threadpool_limits
+
+from .flows import update as flow
+from .flows.runner import Runner
+from .flows.settings.file import load_settings
+from .flows.stages.publishing import VIEWS
+from .flows.update import Outcome
+from .transforms.frames import merged
+from .warehouse.frames import conform, schema_of
+
+
+@dataclass(frozen=True, repr=False)
+class CheckedData:
+    """What an update would publish before any model is fitted. Each frame is like its view.
+
+    Attributes:
+        experience: Registered and corrected deaths, exposure and rates, by year and age.
+        completeness: Each estimate of the completeness of registration.
+        notes: Every adjustment and warning.
+        validation: The result of every rule.
+    """
+
+    experience: pl.DataFrame
+    completeness: pl.DataFrame
+    notes: pl.DataFrame
+    validation: pl.DataFrame
+
+    def __repr__(self) -> str:
+        years, warnings = self.experience["year"], self.notes.filter(severity="warning")
+        count = len(warnings) + len(self.validation.filter(passed=False))
+        return f"CheckedData(years {min(years)}-{max(years)}, warnings={count})"
+
+
+def check(settings: str | os.PathLike[str] = "jadval.toml") -> CheckedData:
+    """Load, validate and correct a project's data, and publish nothing, as `jadval check` does.
+
+    Args:
+        settings: A settings file, or the folder of a `jadval.toml`.
+
+    Raises:
+        JadvalError: The settings or the files cannot be used, or validation blocks them.
+    """
+    loaded, runner = load_settings(Path(settings)), Runner()
+    views = merged(flow.validate_and_correct(loaded, flow.load(loaded, runner), runner).rows())
+
+    def as_published(name: str) -> pl.DataFrame:
+        table = VIEWS[name]
+        return conform(table, views.get(name, pl.DataFrame(schema=schema_of(table))))
+
+    return CheckedData(*map(as_published, ("experience", "completeness", "notes", "validation")))
+
+
+def update(
+    settings: str | os.PathLike[str] = "jadval.toml",
+    *,
+    label: str | None = None,
+    accept: bool = False,
+) -> Outcome:
+    """Run the update and publish a version if anything changed, as `jadval run` does.
+
+    It runs in this process, without Prefect, so it sends no notification and uses no Dask
+    cluster. Its progress goes to the logger `jadval`.
+
+    Args:
+        settings: A settings file, or the folder of a `jadval.toml`.
+        label: A name for the new version.
+        accept: Publish although the release gate stops it.
+
+    Raises:
+        JadvalError: The settings or the files cannot be used, or the run is blocked or stopped.
+    """
+    loaded = load_settings(Path(settings))
+    # As in the flow, so that both give the same numbers to the last digit.
+    with threadpool_limits(1, user_api="blas"):
+        return flow.update(loaded, Runner(), label=label or None, accept=accept)

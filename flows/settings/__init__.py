@@ -1,0 +1,1 @@
+"""jadval.toml: its sections, and reading it."""

@@ -1,0 +1,34 @@
+"""The candidate models that the settings ask for."""
+
+import inspect
+import sys
+from pathlib import Path
+
+from ...domain.errors import SettingsError
+from ...models import Model, ModelError, model, model_names
+from .project import Settings
+
+
+def configured_models(settings: Settings) -> dict[str, Model]:
+    options = settings.forecast
+    names = list(options.models or model_names())
+    if options.publish != "best":
+        names.append(options.publish)
+    if any(":" in name for name in names) and str(settings.base.resolve()) not in sys.path:
+        sys.path.append(str(settings.base.resolve()))  # last, so that it shadows nothing
+    try:
+        models = {name: model(name, **options.options.get(name, {})) for name in names}
+    except ModelError as error:
+        raise SettingsError(f"{settings.path}, under [forecast]: {error}") from error
+    if stray := [name for name in options.options if name not in models]:
+        raise SettingsError(
+            f"{settings.path}: [forecast] has options for {stray[0]!r}, which is not among its "
+            f"models ({', '.join(models)}). Add it to them, or remove its options."
+        )
+    return models
+
+
+def own_code(settings: Settings) -> str:
+    """The source of the user's own models, which decides the result as much as ours does."""
+    own = (type(each) for name, each in configured_models(settings).items() if ":" in name)
+    return "".join(Path(inspect.getfile(kind)).read_bytes().hex() for kind in own)

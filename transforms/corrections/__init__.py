@@ -1,0 +1,1 @@
+"""From registered counts to corrected rates, with a note of each adjustment."""

@@ -1,0 +1,146 @@
+"""From validated cells to the experience behind the tables."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import polars as pl
+
+from ...domain.errors import CorrectionError
+from ...domain.notes import Note
+from ...domain.population import POPULATION, Population
+from ..frames import Frames, Rows, by_population, labelled
+from ..settings.corrections import CorrectionSettings, CoverageSettings
+from .adjust import Country, adjust, assess_adults
+from .census_route import modelled_deaths
+from .censuses import census_quality, refuse_reversed
+from .factors import matching
+from .ledger import step_columns
+from .register import make_register
+from .unknowns import spread_unknown_ages, spread_unknown_sex
+
+
+@dataclass(frozen=True)
+class Corrected:
+    experience: pl.DataFrame
+    adjustments: pl.DataFrame
+    completeness: pl.DataFrame
+    completeness_points: pl.DataFrame
+    census_quality: pl.DataFrame
+    notes: list[Note]
+
+    def rows(self) -> Rows:
+        """Each frame is published as the view of its own name."""
+        frames = ((name, value) for name, value in vars(self).items() if name != "notes")
+        yield from frames
+
+
+def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
+    """`cells` has a frame, which may be empty, for each section of the inputs."""
+    notes: list[Note] = []
+    census = _without_unknowns(cells["census"], "population", "time", notes)[-1]
+    exposure = _without_unknowns(cells["exposure"], "exposure", "year", notes)[-1]
+    quality, more = census_quality(census)
+    notes += more
+    has_register = len(cells["deaths"]) > 0
+    if has_register:
+        sexed, deaths = _without_unknowns(cells["deaths"], "deaths", "year", notes)
+        steps = _first_steps(
+            {"registered": cells["deaths"], "unknown_sex": sexed, "unknown_age": deaths}
+        )
+    else:
+        deaths, more = modelled_deaths(
+            census, exposure, cells["children_ever_born"], cells["model_life_tables"], options
+        )
+        steps, notes = _first_steps({"model_life_table": deaths}), notes + more
+
+    registered = by_population(deaths)
+    _check_names(options.coverage, list(registered), options.left_out)
+    others = [
+        (by_population(frame), frame.clear()) for frame in (census, exposure, cells["migration"])
+    ]
+    registers = {}
+    for population, rows in registered.items():
+        counted, given, migration = (parts.get(population, empty) for parts, empty in others)
+        with _named(population):
+            refuse_reversed(counted)
+            registers[population], more = make_register(
+                rows, counted, given, migration, options.ages
+            )
+        notes += [note.about(population) for note in more]
+    for (parts, _), name in zip(others, ("census", "exposure", "migration"), strict=True):
+        notes += [Note("unused", section=name).about(key) for key in parts if key not in registers]
+
+    young = by_population(cells["child_mortality"]), by_population(cells["children_ever_born"])
+    country = Country(registers, registered, *young, options, has_register)
+    adults, adjusted = {}, {}
+    for population in registers:
+        with _named(population):
+            adults[population] = assess_adults(country, population)
+    for population in registers:
+        with _named(population):
+            adjusted[population] = adjust(country, population, adults)
+        notes += [note.about(population) for note in adjusted[population].notes]
+
+    def gathered(name: str) -> pl.DataFrame:
+        frames = ((key, getattr(each, name)) for key, each in adjusted.items())
+        own = [labelled(frame, key) for key, frame in frames if len(frame)]
+        return pl.concat(own, how="diagonal_relaxed") if own else pl.DataFrame()
+
+    experience = gathered("experience")
+    if not has_register:
+        experience = experience.with_columns(registered_deaths=pl.lit(None, pl.Float64))
+    adjustments = pl.concat([*steps, gathered("adjustments")], how="diagonal_relaxed")
+    return Corrected(
+        experience, adjustments, gathered("completeness"), gathered("points"), quality, notes
+    )
+
+
+@contextmanager
+def _named(population: Population) -> Iterator[None]:
+    try:
+        yield
+    except CorrectionError as error:
+        raise CorrectionError(f"{population}: {error}", population) from error
+
+
+def _without_unknowns(
+    frame: pl.DataFrame, count: str, period: str, notes: list[Note]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The frame with every sex known, and then with every age known too."""
+    sexed, first = spread_unknown_sex(frame, count, period)
+    aged, second = spread_unknown_ages(sexed, count, period)
+    notes += first + second
+    return sexed, aged
+
+
+def _first_steps(frames: dict[str, pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """The adjustments made in the registered groups, each with the cells that it changed."""
+    columns, before = [*POPULATION, "year", "age", "width", "deaths"], None
+    for name, frame in frames.items():
+        rows = frame.select(columns)
+        changed = (
+            rows if before is None else rows.join(before, on=columns, how="anti", nulls_equal=True)
+        )
+        yield changed.with_columns(*step_columns(name), registered_age="age")
+        before = rows
+
+
+def _check_names(
+    coverage: CoverageSettings, populations: list[Population], left_out: tuple[str, ...]
+) -> None:
+    regions = sorted({each.region for each in populations})
+    named = coverage.national if isinstance(coverage.national, list) else []
+    if unknown := [region for region in named if region not in (*regions, *left_out)]:
+        raise CorrectionError(
+            f"national under [coverage] names {unknown[0]!r}, which is no region of the deaths. "
+            f"Choose from {', '.join(regions)}."
+        )
+    for number, factor in enumerate(coverage.factors, 1):
+        if factor.region not in left_out and not any(
+            matching([factor], each) for each in populations
+        ):
+            raise CorrectionError(
+                f"[[coverage.factors]] number {number} matches no population of the deaths. "
+                "Check its region, area and sex."
+            )

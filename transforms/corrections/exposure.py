@@ -1,0 +1,60 @@
+"""Each year's exposure at single ages: as given, or from censuses along cohorts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from ...domain.errors import CorrectionError
+from ...domain.notes import Note
+from ...domain.words import spans
+from ...models.arrays import Floats, Ints, Mask
+from ...models.cohorts import Census, Cohorts, attrition_by_death
+from ...models.ungroup import TOP_AGE, split_population
+from ..frames import axis, by_grid
+
+_TRUSTED_YEARS = 10  # the usual time between censuses
+
+
+def given_exposure(exposure: pl.DataFrame, years: Ints, first_age: int) -> Floats:
+    reached = axis(exposure.filter(pl.col("age") <= first_age), "year")
+    if len(lacking := np.setdiff1d(years, reached)):
+        raise CorrectionError(
+            f"[[exposure]] has no rows from age {first_age} for {spans(lacking)}, and censuses do "
+            "not fill its gaps. Add them, or leave it out to take every year from the censuses."
+        )
+    single = np.empty((TOP_AGE + 1 - first_age, len(years)))
+    for ages, own_years, counts in by_grid(
+        exposure.filter(pl.col("year").is_in(years.tolist())), "exposure"
+    ):
+        split = split_population(counts, ages)
+        single[:, np.searchsorted(years, own_years)] = split[first_age - ages[0] :]
+    return single
+
+
+def cohort_exposure(censuses: Sequence[Census], deaths: pl.DataFrame) -> Floats:
+    """Person-years from age 0 in each year of the deaths, which carry a lone census's cohorts."""
+    years, attrition = axis(deaths, "year"), None
+    if len(censuses) == 1:
+        nearest = years[np.abs(years + 0.5 - censuses[0].time).argmin()]
+        rows = deaths.filter(pl.col("year") == nearest).sort("age")
+        counts, ages = rows["deaths"].to_numpy(), axis(rows, "age")
+        attrition = attrition_by_death(counts, ages, censuses[0].people)
+    cohorts = Cohorts(censuses, attrition)
+    return np.column_stack([cohorts.exposure(year) for year in years])
+
+
+def projection(censuses: Sequence[Census], years: Ints) -> tuple[Mask, list[Note]]:
+    """The years that lie beyond the censuses, and what to say of them."""
+    first, last = censuses[0].time, censuses[-1].time
+    projected = (years > np.floor(last)) | (years < np.floor(first))
+    notes = []
+    if len(censuses) == 1:
+        notes.append(Note("one_census"))
+    if far := [y for y in years if max(first - y - 1, y - last) > _TRUSTED_YEARS]:
+        notes.append(
+            Note("projected_exposure.far", years=years[projected], far=far, limit=_TRUSTED_YEARS)
+        )
+    elif projected.any():
+        notes.append(Note("projected_exposure", years=years[projected]))
+    return projected, notes

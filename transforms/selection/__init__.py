@@ -1,0 +1,1 @@
+"""Fitting every candidate model, backtesting it, and choosing the one to publish."""

@@ -1,0 +1,72 @@
+"""What each model is asked to do on each population."""
+
+import hashlib
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...domain.errors import SettingsError
+from ...domain.notes import Message
+from ...domain.population import Population
+from ...models import Experience, Model
+from ...models.forecasting.evaluation.backtest import origins
+from ..settings.forecasting import TableSettings
+from .candidates import Trial
+
+
+def seed_for(seed: int, *names: str) -> int:
+    """A seed of its own for each job, so that no number depends on the order of tasks."""
+    text = "\n".join([str(seed), *names])
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
+
+
+def trials(
+    observed: Mapping[Population, Experience], models: Mapping[str, Model], settings: TableSettings
+) -> dict[Population, dict[str, Trial]]:
+    shocks = settings.forecast.shock_years
+    if any(set(data.years) <= set(shocks) for data in observed.values()):
+        raise SettingsError("shock_years under [forecast] leaves no year to fit. Name fewer.")
+    without_shocks = {key: data.select(without=shocks) for key, data in observed.items()}
+    return {
+        key: _trials_of(key, without_shocks, models, int(data.years[-1]), settings)
+        for key, data in observed.items()
+    }
+
+
+def _trials_of(
+    population: Population,
+    everyone: Mapping[Population, Experience],
+    models: Mapping[str, Model],
+    last_year: int,
+    settings: TableSettings,
+) -> dict[str, Trial]:
+    """`last_year` is the last observed, which is later than the last fitted after a shock."""
+    data, options, backtest = everyone[population], settings.forecast, settings.backtest
+    result = {}
+    for name, model in models.items():
+        obstacle = None
+        if model.needs_group:
+            model = model.with_group(group := _other_sex(population, everyone))
+            if not group:
+                obstacle = Message("needs_group")
+        result[name] = Trial(
+            model=model,
+            data=data,
+            origins=origins(data.years, backtest.fit_share, backtest.origins),
+            horizon=options.horizon + last_year - int(data.years[-1]),
+            jump_off=options.jump_off,
+            replicates=min(backtest.replicates, options.replicates),
+            level=options.level,
+            seed=seed_for(settings.seed, *population, name),
+            obstacle=obstacle,
+        )
+    return result
+
+
+def _other_sex(
+    population: Population, everyone: Mapping[Population, Experience]
+) -> list[Experience]:
+    data, other = everyone[population], population.other_sex and everyone.get(population.other_sex)
+    if other and np.array_equal(data.ages, other.ages) and np.array_equal(data.years, other.years):
+        return [other]
+    return []

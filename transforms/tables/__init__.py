@@ -1,0 +1,1 @@
+"""The published life tables with their bounds, and the values made from them."""

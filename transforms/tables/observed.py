@@ -1,0 +1,106 @@
+"""One population's corrected experience: as the models see it, and with its uncertainty."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+from scipy.special import ndtri
+
+from ...domain.population import Population
+from ...models import Experience
+from ...models.arrays import Floats, Ints
+from ...models.forecasting.single_ages import Grouping
+from ...models.smoothing import whittaker
+from ..frames import axis, by_population, matrix
+
+_PATTERN_YEARS = 5  # enough to steady the shape, and few enough for it to be recent
+_PATTERN_STIFFNESS = 100  # against weights in deaths: an age with fewer leans on its neighbours
+_LAW_WEIGHT = 1e3  # a law's rates are smooth already, so they are kept as they are
+_EMPTY_CELL_DEATHS = 0.1  # gives an empty cell room above 0
+
+
+@dataclass(frozen=True)
+class Observed:
+    population: Population
+    rows: pl.DataFrame
+
+    @cached_property
+    def ages(self) -> Ints:
+        return axis(self.rows, "age")
+
+    @cached_property
+    def years(self) -> Ints:
+        return axis(self.rows, "year")
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return {}
+
+    def __getitem__(self, column: str) -> Floats:
+        if column not in self._columns:
+            self._columns[column] = matrix(self.rows, column)
+        return self._columns[column]
+
+    @cached_property
+    def grouping(self) -> Grouping:
+        # The first year's structure, since a later one would reach a backtest from held-out cells.
+        return Grouping(self.ages, axis(self.rows, "model_age"), self["exposure"][:, 0])
+
+    @cached_property
+    def experience(self) -> Experience:
+        """Corrected rates in the registered groups, with the sampling error of registered deaths.
+
+        Unregistered deaths add no information, so the exposure is lowered instead.
+        """
+        exposure = self.grouping.total(self["exposure"] * self["completeness"])
+        deaths = self.grouping.rates(self["mx"]) * exposure
+        # Rounding error must not make a cell with one death, or none, into something else.
+        deaths = np.where(np.abs(deaths - deaths.round()) < 1e-9, deaths.round(), deaths)
+        return Experience(
+            self.grouping.groups, self.years, deaths, exposure, sex=self.population.sex
+        )
+
+    def pattern(self, fitted_years: Ints) -> Floats:
+        """The shape of the rates within groups, from the last of these years."""
+        recent = np.isin(self.years, fitted_years[-_PATTERN_YEARS:])
+        at_risk = self["exposure"][:, recent] + 1e-9
+        deaths, people = (self["mx"][:, recent] * at_risk).sum(axis=1), at_risk.sum(axis=1)
+        rates = np.where(deaths > 0, deaths, 0.5 * np.minimum(people, 1)) / people
+        logs, rest = np.log(rates), slice(int(self.ages[0] == 0), None)
+        weights = np.where(
+            self["is_extrapolated"][:, recent].all(axis=1), _LAW_WEIGHT, deaths + 1e-3
+        )
+        logs[rest] = whittaker(logs[rest], weights[rest], _PATTERN_STIFFNESS)
+        return np.asarray(np.exp(logs), dtype=float)
+
+    def sampled(self, column: int, count: int, rng: np.random.Generator) -> Floats:
+        """What one year's underlying rates may have been, given its deaths: ages × count."""
+        data, group = self.experience, self.grouping.group_of
+        deaths, exposure = data.deaths[:, column], data.exposure[:, column]
+        shape = np.where(deaths > 0, deaths, _EMPTY_CELL_DEATHS)
+        draws = rng.gamma(shape[:, None], size=(len(deaths), count))
+        mx = self["mx"][:, column]
+        each = (
+            np.where(deaths[group] > 0, mx, 1)
+            / np.where(deaths > 0, deaths, np.maximum(exposure, 1))[group]
+        )
+        return np.asarray(each[:, None] * draws[group], dtype=float)
+
+    def completeness_error(self, column: int, normal: Floats, level: float) -> Floats:
+        """Factors on one year's rates, ages × draws, that span the interval of completeness."""
+        if (
+            "completeness_lower" not in self.rows.columns
+            or self.rows["completeness_lower"].has_nulls()
+        ):
+            return np.ones((1, 1))
+        central, lower, upper = (
+            self[name][:, column, None]
+            for name in ("completeness", "completeness_lower", "completeness_upper")
+        )
+        reach = np.abs(normal) / ndtri((1 + level) / 2)
+        return np.asarray((central / np.where(normal < 0, lower, upper)) ** reach, dtype=float)
+
+
+def observed_populations(experience: pl.DataFrame) -> dict[Population, Observed]:
+    return {key: Observed(key, rows) for key, rows in by_population(experience).items()}
