@@ -1,17 +1,24 @@
-"""Mathematics on arrays. The names listed here are Jadval's Python interface."""
+"""Mathematics on arrays. The names listed here are Jadval's Python interface.
 
-from ..domain.errors import ModelError
-from .actuarial.cohort import cohort_values
-from .actuarial.table import MortalityTable
-from .experience import Experience
-from .forecasting.contract import Fit, Model, Parameter
-from .forecasting.evaluation.bootstrap.result import Bootstrap
-from .forecasting.evaluation.bootstrap.run import bootstrap
-from .forecasting.forecast import Forecast
-from .forecasting.registry import model, model_names
-from .laws.catalogue import Gompertz, HeligmanPollard, Kannisto, Makeham, PhaseType
-from .life_tables import LifeTable, life_table
-from .schemes.scheme import Scheme, SchemeFit
+Each is loaded when first used, so that a life table does not wait for SciPy.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..domain.errors import ModelError
+    from .actuarial.cohort import cohort_values
+    from .actuarial.table import MortalityTable
+    from .experience import Experience
+    from .forecasting.contract import Fit, Model, Parameter
+    from .forecasting.evaluation.bootstrap.result import Bootstrap
+    from .forecasting.evaluation.bootstrap.run import bootstrap
+    from .forecasting.forecast import Forecast
+    from .forecasting.registry import model, model_names
+    from .laws.catalogue import Gompertz, HeligmanPollard, Kannisto, Makeham, PhaseType
+    from .life_tables import LifeTable, life_table
+    from .schemes.scheme import Scheme, SchemeFit
 
 __all__ = [
     "Bootstrap",
@@ -36,3 +43,39 @@ __all__ = [
     "model",
     "model_names",
 ]
+
+_MODULES = {
+    "ModelError": "..domain.errors",
+    "cohort_values": ".actuarial.cohort",
+    "MortalityTable": ".actuarial.table",
+    "Experience": ".experience",
+    "Fit": ".forecasting.contract",
+    "Model": ".forecasting.contract",
+    "Parameter": ".forecasting.contract",
+    "Bootstrap": ".forecasting.evaluation.bootstrap.result",
+    "bootstrap": ".forecasting.evaluation.bootstrap.run",
+    "Forecast": ".forecasting.forecast",
+    "model": ".forecasting.registry",
+    "model_names": ".forecasting.registry",
+    "Gompertz": ".laws.catalogue",
+    "HeligmanPollard": ".laws.catalogue",
+    "Kannisto": ".laws.catalogue",
+    "Makeham": ".laws.catalogue",
+    "PhaseType": ".laws.catalogue",
+    "LifeTable": ".life_tables",
+    "life_table": ".life_tables",
+    "Scheme": ".schemes.scheme",
+    "SchemeFit": ".schemes.scheme",
+}
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_MODULES[name], __name__), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -58,6 +58,7 @@ class Experience:
         if weights is not None:
             given["weights"] = weights
         groups = labels.read_ages(ages)
+        given = {name: labels.indexed_by_age(values, ages) for name, values in given.items()}
         rows = [labels.age_labels(values, name) for name, values in given.items()]
         by_year = all(labels.year_labels(v, name) is not None for name, v in given.items())
         self.sex = labels.checked_sex(sex)
@@ -68,7 +69,7 @@ class Experience:
         cells = {name: self._aligned(name, values) for name, values in given.items()}
         counted = cells.get("weights", np.ones(self.shape))
         for values in given.values():
-            if np.ma.is_masked(values):
+            if isinstance(values, np.ma.MaskedArray):
                 counted = np.where(np.ma.getmaskarray(values), 0, counted)
         self.weights = self._checked("weights", counted)
         missing = (counted == 0) & (np.isnan(cells["deaths"]) | np.isnan(cells["exposure"]))

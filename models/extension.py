@@ -17,9 +17,9 @@ _YOUNGEST = 40  # accidents, not ageing, shape the rates below it
 # The yearly rise in the logit of the rate. National tables lie well within these bounds, which
 # keep a few noisy rates from giving lives that never end.
 _SLOPES = 0.05, 0.18
-_USUAL_SLOPE = 0.11
+_USUAL_SLOPE = 0.11  # where the search starts
 _HIGHEST_RATE = 0.99  # the law's rates stay below 1
-_STEPS, _TOLERANCE = 50, 1e-9
+_STEPS, _TOLERANCE = 50, 1e-9  # the search ends once no level or slope moves by more
 
 
 class Extension(NamedTuple):
@@ -87,7 +87,7 @@ def _kannisto(mx: Floats, x: Floats, widths: Ints) -> tuple[Floats, Floats]:
     rates, x = np.minimum(mx, _HIGHEST_RATE), x[:, None]
     hazard = rates * widths[:, None]
     exposure = widths[:, None] * np.exp(hazard / 2 - np.cumsum(hazard, axis=0))
-    exposure /= exposure.sum(axis=0)
+    exposure = exposure / exposure.sum(axis=0)
     mean = (exposure * rates).sum(axis=0)
     slope = np.full_like(mean, _USUAL_SLOPE)
     level = np.log(mean / (1 - mean)) - slope * (exposure * x).sum(axis=0)
@@ -108,4 +108,4 @@ def _kannisto(mx: Floats, x: Floats, widths: Ints) -> tuple[Floats, Floats]:
 
 
 def _logistic(logit: Floats) -> Floats:
-    return 1 / (1 + np.exp(-logit))
+    return np.asarray(1 / (1 + np.exp(-logit)))

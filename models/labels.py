@@ -4,7 +4,7 @@ pandas and Polars objects are recognised by their attributes, so neither library
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
@@ -73,8 +73,8 @@ def rising(axis: Ints, name: str, *, may_sort: bool = False) -> Ints:
     if len(wrong := np.flatnonzero(np.diff(ordered) <= 0)):
         raise ModelError(
             f"{name} must be whole numbers in rising order, with no repeats, but "
-            f"{ordered[wrong[0] + 1]} follows {ordered[wrong[0]]}. Sort the {name} as numbers, "
-            "and the values with them."
+            f"{ordered[wrong[0] + 1]} follows {ordered[wrong[0]]}. Give each once, sorted as "
+            "numbers, and sort the values with them."
         )
     return ordered
 
@@ -90,7 +90,7 @@ def span(bounds: Any, name: str) -> tuple[int, int]:
         first, last = bounds
         return first, last
     raise ModelError(
-        f"{name} is {bounds!r}; give the first and the last, or a range in steps of 1."
+        f"{name} is {bounds!r}; give the first and last whole number, or a range in steps of 1."
     )
 
 
@@ -99,11 +99,12 @@ def numbers(values: Any, name: str) -> Floats:
     try:
         if is_pandas(values):
             return np.asarray(values.to_numpy(dtype=float, na_value=np.nan))
-        if isinstance(values, np.ma.MaskedArray | list | tuple):
+        is_list = isinstance(values, list | tuple)
+        if np.ma.isMaskedArray(values) or (is_list and any(map(np.ma.isMaskedArray, values))):
             return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError):
-        raise ModelError(f"{name} must hold only numbers, in rows of equal length.") from None
+        raise ModelError(f"{name} must be numbers, in rows of equal length.") from None
 
 
 def is_pandas(values: Any) -> bool:
@@ -111,11 +112,8 @@ def is_pandas(values: Any) -> bool:
     return hasattr(values, "iloc")
 
 
-def age_labels(values: Any, name: str = "the values", ages: Any = None) -> AgeGroups | None:
-    """The ages in the index of a pandas object; None if it has none, or only row numbers.
-
-    An index shared with a Series of `ages` numbers the rows of the frame that both came from.
-    """
+def age_labels(values: Any, name: str = "the values") -> AgeGroups | None:
+    """The ages in the index of a pandas object; None if it has none, or only row numbers."""
     if not is_pandas(values):
         return None
     index = values.index
@@ -124,8 +122,6 @@ def age_labels(values: Any, name: str = "the values", ages: Any = None) -> AgeGr
             f"The index of {name} has several levels. Index it by age alone, or pass the frame "
             "with its index reset to Experience.from_frame."
         )
-    if is_pandas(ages) and ages.index.equals(index):
-        return None
     if index.name is None and index.dtype.kind in "iu":
         positions = np.arange(len(index))
         if np.array_equal(index, positions) or index.max() > OLDEST:
@@ -158,12 +154,70 @@ def align(values: Any, name: str, ages: Any, years: Any = None) -> Floats:
     An axis with labels must have exactly these labels, in any order. One without labels is
     taken as it stands, and the caller checks its length.
     """
+    values = indexed_by_age(values, ages)
     cells = numbers(values, name)
-    if (rows := age_labels(values, name, ages)) is not None:
+    if (rows := age_labels(values, name)) is not None:
         cells = cells[_positions(rows.ages, read_ages(ages).ages, name, "ages")]
     if years is not None and (columns := year_labels(values, name)) is not None:
         cells = cells[:, _positions(columns, read_years(years), name, "years")]
     return cells
+
+
+def indexed_by_age(values: Any, ages: Any) -> Any:
+    """`values` indexed by `ages`, if both are columns from the same rows of a pandas frame."""
+    if not (is_pandas(values) and is_pandas(ages)):
+        return values
+    rows, own = ages.index, values.index
+    if not own.equals(rows):
+        is_shuffled = len(own) == len(rows) and rows.is_unique and rows.isin(own).all()
+        if own.name != rows.name or not is_shuffled:
+            return values
+        values = values.reindex(rows)
+    return values.set_axis(list(ages)).rename_axis("age")
+
+
+def by_single_age(values: Any, name: str, first_age: int) -> tuple[Ints, Floats]:
+    """Consecutive ages and one value for each. They start at `first_age`, unless labelled."""
+    column = numbers(values, name)
+    if column.ndim != 1:
+        raise ModelError(
+            f"{name} has shape {column.shape}; give one table, with one value for each age."
+        )
+    if first_age not in range(OLDEST + 1):
+        raise ModelError(f"first_age is {first_age!r}; give a whole age from 0 to {OLDEST}.")
+    if (groups := age_labels(values, name)) is None:
+        return int(first_age) + np.arange(len(column)), column
+    ages = rising(groups.ages, f"The ages of {name}", may_sort=True)
+    if (np.diff(ages) != 1).any() or groups.last_width not in (None, 1):
+        raise ModelError(
+            f"The index of {name} skips ages or holds age groups. Give every single age."
+        )
+    may_count_rows = ages[0] == 1 and values.index.name is None
+    if first_age != ages[0] and (first_age != 0 or may_count_rows):
+        raise ModelError(
+            f"The index of {name} starts at {ages[0]}, but first_age is {first_age}. "
+            f"Give first_age={ages[0]} if the index holds ages, {_BY_POSITION}."
+        )
+    return ages, column[np.argsort(groups.ages)]
+
+
+def same_rows(columns: Sequence[tuple[str, Any]]) -> list[Any]:
+    """Named columns of one table, with each pandas Series in the row order of the first."""
+    labelled = [(name, column) for name, column in columns if is_pandas(column)]
+    for name, column in labelled[1:]:
+        index, own = labelled[0][1].index, column.index
+        if own.equals(index):
+            continue
+        is_shuffled = len(own) == len(index) and index.is_unique and index.isin(own).all()
+        # A column without labels could be in the order of either.
+        if not is_shuffled or len(labelled) < sum(each is not None for _, each in columns):
+            raise ModelError(
+                f"{name} and {labelled[0][0]} have different indexes. Take every column from one "
+                f"frame, {_BY_POSITION}."
+            )
+    if all(column.index.equals(labelled[0][1].index) for _, column in labelled):
+        return [column for _, column in columns]
+    return [None if each is None else each.reindex(labelled[0][1].index) for _, each in columns]
 
 
 def closing_width(last_width: int | None, labels: Iterable[AgeGroups | None]) -> int | None:

@@ -164,10 +164,12 @@ def life_table(
         ModelError: If a rate is negative or missing, the labels disagree, or closed rates stop
             before age 79.
     """
-    groups, rows = labels.read_ages(ages), labels.age_labels(mx, "mx", ages)
+    groups = labels.read_ages(ages)
+    mx = labels.indexed_by_age(mx, ages)
+    rows = labels.age_labels(mx, "mx")
     bounds = labels.rising(groups.ages, "ages", may_sort=rows is not None)
     last_width = labels.closing_width(last_width, [groups, rows])
-    rates = labels.align(mx, "mx", bounds) if rows else labels.numbers(mx, "mx")
+    rates = labels.align(mx, "mx", bounds)
     _check(rates, bounds)
     rates, all_ages, notes = extend(rates, bounds, last_width)
     columns = _columns(rates, all_ages, labels.checked_sex(sex), assumption)

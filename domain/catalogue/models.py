@@ -13,4 +13,73 @@ PHRASES: dict[str, str] = {
         "Some rates at ages {first}-{last} rise too slowly or too fast for old age, so the law's "
         "slope was held between {low} and {high} a year."
     ),
+    "last_q_holds": "The q of age {age} is taken to hold at all later ages.",
+    "last_year_holds": (
+        "The forecast ends in {year}, and its rates then hold for all later years. If mortality "
+        "goes on falling, annuities are too low for those under age {age}."
+    ),
+    # Laws
+    "law_remark.unsettled": (
+        "The search stopped before it converged; other parameters may fit a little better."
+    ),
+    "law_remark.longer": (
+        "Over the ages fitted, lives are {years:.1f} years longer under the law than in the table."
+    ),
+    "law_remark.shorter": (
+        "Over the ages fitted, lives are {years:.1f} years shorter under the law than in the table."
+    ),
+    "law_remark.nearest_ages": (
+        "The table has few of this law's usual ages, {usual_first}-{usual_last}, "
+        "so ages {first}-{last} were fitted."
+    ),
+    "law_remark.extrapolated": (
+        "The table covers only ages {first}-{last}; other ages are extrapolated."
+    ),
+    "law_remark.closed": "A q of 1 closes the table at age {age}; the fit stops before it.",
+    "law_remark.missing": "Ages left out because q is missing: {ages:spans}.",
+    "law_remark.bridged": "The weights S(x) bridge the missing ages by interpolating q.",
+    "law_remark.padding": "Ages left out as zeros that pad the table: {ages:spans}.",
+    "law_remark.pooled": (
+        "A q of 0 has no logarithm, so these ages were pooled with their neighbours: "
+        "{ages:spans}. So few deaths can make the law run low; smooth the table first."
+    ),
+    "law_remark.at_limit": "Parameters at a limit of the search: {names:joined}.",
+    "law_remark.no_childhood": "Without ages under {age}, A, B and C are poorly determined.",
+    "law_remark.growth_held": (
+        "The fit lacks some of ages 0-4, so the growth states are held near typical values. "
+        "Use the law only at the ages fitted."
+    ),
+    "law_remark.late_accidents": (
+        "The accident term fits best around age {age:.0f}, so a, i1 and i2 shape later "
+        "life here and do not describe accidents."
+    ),
+    # Schemes
+    "scheme_remark.carried": (
+        "{name} is empty in {spells:,} spells of members who have it in others. Each takes "
+        "the member's latest known level or, before any, their first."
+    ),
+    "scheme_remark.one_level": (
+        "{name} has one level, so it has no effect, and any empty cell takes that level."
+    ),
+    "scheme_remark.instant": (
+        "Spells that end as they begin: {spells:,}. They add no exposure, and "
+        "their deaths ({deaths:,}) are counted."
+    ),
+    "scheme_problem": "{terms:joined} cannot be identified: {cause}. {remedy}.",
+    "scheme_cause.never_together": "{one} and {other} are never seen together",
+    "scheme_cause.never_at_level": "{name} is never seen where {term}",
+    "scheme_cause.none_complete": "no member has every covariate known",
+    "scheme_cause.flat": "the likelihood is flat along a combination of them",
+    "scheme_remedy.sample": (
+        "Record {names:joined: and } together for a random sample of members (about 5% is enough "
+        "in a large scheme), or drop one of them"
+    ),
+    "scheme_remedy.sample_at_level": (
+        "Record {names:joined: and } together for a random sample of members with {term}, "
+        "or drop one of them"
+    ),
+    "scheme_remedy.wider_ages": "Add members, with deaths, over a wider range of ages",
+    "scheme_remedy.levels_apart": (
+        "Add members, with deaths, in whom these levels occur apart, or merge or drop them"
+    ),
 }

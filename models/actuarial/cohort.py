@@ -1,16 +1,21 @@
 """Values at every age at once, along the diagonal of changing rates, for any number of paths."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...domain.errors import ModelError
+from ...domain.notes import Message
+from .. import display
 from ..arrays import Floats, Ints
+from ..extension import OPEN_AGE, extend
 from ..forecasting.forecast import Forecast, bounds
 from ..life_tables import life_table
 from .mortality import force_of_interest
 from .table import yearly_qx
+
+_MONTHLY_LAG = 11 / 24  # how much less a monthly annuity-due is worth than a yearly one, at 0%
 
 
 @dataclass(frozen=True)
@@ -35,7 +40,7 @@ class Values:
             "annuity_due": due,
             "annuity_monthly": (1 - insurance * i / monthly_interest) / monthly_discount
             if i
-            else due - 11 / 24,
+            else due - _MONTHLY_LAG,
             "annuity_continuous": (1 - at_death) / force if i else due - 1 / 2,
             "temporary_annuity": temporary,
             "deferred_annuity": due - temporary,
@@ -87,6 +92,7 @@ def values_along(
 
 
 def with_bounds(central: Values, paths: Values | None, level: float) -> dict[str, Floats]:
+    """The central values, and bounds for the main ones if there are paths."""
     columns = central.columns()
     if paths is not None:
         drawn = paths.columns()
@@ -97,19 +103,93 @@ def with_bounds(central: Values, paths: Values | None, level: float) -> dict[str
     return columns
 
 
+class CohortValues(dict[str, Floats]):
+    """Values for a benefit of 1: a dictionary of arrays, each with one entry for each age.
+
+    | Key | Value |
+    |---|---|
+    | `ex` | Life expectancy |
+    | `annuity_due`, `annuity_monthly`, `annuity_continuous` | 1 a year for life, in advance |
+    | `temporary_annuity`, `deferred_annuity` | The annuity-due within the term, and after it |
+    | `insurance`, `insurance_at_death` | Whole life, paid at the year's end or at once |
+    | `term_insurance`, `endowment_insurance` | Over the term, paid at the year's end |
+    | `net_premium`, `term_premium`, `endowment_premium` | The level yearly premium for each |
+
+    If the forecast has paths, `ex`, `annuity_due`, `insurance` and `net_premium` also have
+    bounds, such as `ex_lower` and `ex_upper`.
+
+    Attributes:
+        ages: The age of each entry, at the start of `year`.
+        year: The first year of the forecast.
+        interest: The effective yearly rate.
+        notes: What was assumed beyond the forecast's last age and last year.
+    """
+
+    ages: Ints
+    year: int
+    interest: float
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        ages = f"{self.ages[0]}-{self.ages[-1]}"
+        return f"CohortValues(ages {ages} in {self.year}, interest {100 * self.interest:g}%)"
+
+    def to_frame(self) -> display.Frame:
+        """A Polars frame with a row for each age: `year`, `age`, and a column for each key."""
+        return display.frame({"year": self.year, "age": self.ages, **self})
+
+    def plot(self) -> display.Figure:
+        """A Plotly figure of life expectancy, the annuity-due and insurance, with any bounds."""
+
+        def panel(key: str, title: str) -> display.Panel:
+            band = self.get(f"{key}_lower"), self.get(f"{key}_upper")
+            curve = display.Curve("Cohort", self.ages, self[key], *band)
+            return display.Panel([curve], f"Age in {self.year}", title)
+
+        return display.chart(
+            f"Cohort values at {100 * self.interest:g}% interest",
+            panel("ex", "Life expectancy, years"),
+            panel("annuity_due", "Annuity-due"),
+            panel("insurance", "Whole-life insurance"),
+        )
+
+
 def cohort_values(
     forecast: Forecast, interest: float, *, term: int = 20, level: float = 0.95
-) -> dict[str, Floats]:
-    """Values by age at the start of the forecast's first year, following each cohort's own rates.
+) -> CohortValues:
+    """Values at the start of the forecast's first year, following each cohort's own rates.
 
-    `interest` is an effective yearly rate. Past the horizon the last year's rates hold, so
-    forecast far enough for the youngest age that you need. Paths add `_lower` and `_upper`.
+    Args:
+        forecast: A forecast on single ages. Its last year's rates hold from then on, so forecast
+            far enough for the youngest age that you need. If its last age is closed, Kannisto's
+            law supplies the older ages in each year and path.
+        interest: An effective yearly rate, such as 0.03.
+        term: The years that temporary annuities, term insurance and endowments run.
+        level: The share of paths between the lower and upper bounds.
+
+    Returns:
+        Each value, at each of the forecast's ages.
     """
-    if term < 1:
-        raise ModelError(f"term is {term}; give at least one year.")
+    if term < 1 or term % 1:
+        raise ModelError(f"term is {term}; give a whole number of years, at least one.")
+    last_width = getattr(forecast, "last_width", None)
+    ages = extend(forecast.mx[:, 0], forecast.ages, last_width).ages
+    notes: list[str] = []
+
+    def yearly(mx: Floats) -> Iterator[Floats]:
+        for rates in mx.swapaxes(0, 1):
+            extension = extend(rates, forecast.ages, last_width)
+            notes.extend(extension.notes)
+            yield extension.mx
 
     def along(mx: Floats) -> Values:
-        return values_along(mx.swapaxes(0, 1), forecast.ages, forecast.sex, [interest], term)[0]
+        return values_along(yearly(mx), ages, forecast.sex, [interest], int(term))[0]
 
     paths = None if forecast.paths is None else along(forecast.paths)
-    return with_bounds(along(forecast.mx), paths, level)
+    columns = with_bounds(along(forecast.mx), paths, level)
+    if (outliving := OPEN_AGE - len(forecast.years)) > ages[0]:
+        notes.append(Message("last_year_holds", year=forecast.years[-1], age=outliving))
+    values = CohortValues({name: each[: len(forecast.ages)] for name, each in columns.items()})
+    values.ages, values.year = forecast.ages, int(forecast.years[0])
+    values.interest, values.notes = interest, tuple(dict.fromkeys(notes))
+    return values

@@ -11,8 +11,11 @@ from .contract import UNSETTLED, Law, checked
 from .hazards import HAZARDS, OldAgeLaw
 from .target import Target
 
-_SLOPES = 1e-4, 1.0
-_CONSTANT_UNIT = 1e-3
+_SLOPES = 1e-4, 1.0  # the limits of b in the search; a fit that ends at either is refused
+_LEVELS = -50, 10  # and those of the log hazard at the mean age
+_LOWEST_START = -40  # of that log hazard, so that the search starts inside its limits
+_USUAL_SLOPE = 0.1  # adult mortality doubles about every seven years
+_CONSTANT_UNIT = 1e-3  # of Makeham's c in the search, which puts it on the scale of the others
 
 
 class _OldAge(Law):
@@ -46,8 +49,8 @@ class _OldAge(Law):
         typical = np.average(np.log(target.qx[some]), weights=target.weights[some])
         found = least_squares(
             lambda point: target.residuals(cls(*arguments(point)).qx(target.ages)),
-            [max(typical, -40), 0.1, 0.1][:count],
-            bounds=([-50, _SLOPES[0], 0][:count], [10, _SLOPES[1], np.inf][:count]),
+            [max(typical, _LOWEST_START), _USUAL_SLOPE, 0.1][:count],
+            bounds=([_LEVELS[0], _SLOPES[0], 0][:count], [_LEVELS[1], _SLOPES[1], np.inf][:count]),
             x_scale=[1, 0.05, 1][:count],
             ftol=1e-12,
             gtol=1e-14,
@@ -64,14 +67,25 @@ class _OldAge(Law):
 
 
 class Gompertz(_OldAge):
-    """μ(x) = a·exp(bx)."""
+    """Gompertz's law, μ(x) = a·exp(bx). It is fitted to ages 40-90 by default.
+
+    Args:
+        a: The hazard at age 0.
+        b: The yearly rise in the logarithm of the hazard.
+    """
 
     _NAME = "gompertz"
     _USUAL_AGES = (40, 90)
 
 
 class Makeham(_OldAge):
-    """μ(x) = a·exp(bx) + c."""
+    """Makeham's law, μ(x) = a·exp(bx) + c. It is fitted to ages 30-90 by default.
+
+    Args:
+        a: The part of the hazard that grows with age, at age 0.
+        b: The yearly rise in the logarithm of that part.
+        c: The part that is the same at every age. It may be 0.
+    """
 
     _NAME = "makeham"
     _USUAL_AGES = (30, 90)
@@ -85,7 +99,12 @@ class Makeham(_OldAge):
 
 
 class Kannisto(_OldAge):
-    """μ(x) = a·exp(bx) / (1 + a·exp(bx))."""
+    """Kannisto's law, μ(x) = a·exp(bx) / (1 + a·exp(bx)). It is fitted to ages 80-110 by default.
+
+    Args:
+        a: μ / (1 − μ) at age 0.
+        b: The yearly rise in the logit of the hazard.
+    """
 
     _NAME = "kannisto"
     _USUAL_AGES = (80, 110)

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 
-_ITERATIONS = 100
-_HALVINGS = 20
-_GAIN = 1e-7  # in log-likelihood
+_ITERATIONS = 100  # a limit that only a fit with no maximum should reach
+_HALVINGS = 20  # a step is then a millionth of its length
+_GAIN = 1e-7  # in log-likelihood; a smaller gain ends the search
 
 
 def descend(

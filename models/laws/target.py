@@ -7,15 +7,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
-from ..arrays import Floats, Ints, Mask
+from ...domain.notes import Message
+from ...domain.words import spans
+from ..arrays import Floats, Ints
+from ..labels import OLDEST, by_single_age, span
 from ..life_tables import LifeTable
 
 Loss = Literal["relative", "squares"]
-OLDEST = 130
+_FEWEST_USUAL = 10  # of the law's usual ages; fewer would settle its parameters poorly
 _FALLBACK = 20  # ages fitted when a table mostly misses the law's usual range
 _CHILDHOOD = 15  # years; a longer opening run of zeros is no small population's luck
 _NEAR = 3  # years either side of a zero
-_TINY = 1e-300
+_TINY = 1e-300  # keeps a logarithm finite
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ class Target:
 def read_target(
     table: ArrayLike | LifeTable,
     first_age: int,
-    ages: tuple[int, int] | None,
+    ages: tuple[int, int] | range | None,
     loss: Loss,
     *,
     usual: tuple[int, int],
@@ -71,42 +74,41 @@ def read_target(
             f"The table has {usable.sum()} ages with a usable q; this law needs {fewest}."
         )
 
-    notes = []
+    notes: list[str] = []
     first, last = usual if ages is None else _range(ages)
-    if ages is None and (usable & (x >= first) & (x <= last)).sum() < max(fewest, 10):
+    if ages is None and (usable & (x >= first) & (x <= last)).sum() < max(fewest, _FEWEST_USUAL):
         nearest = x[usable][:_FALLBACK] if x[usable][0] > first else x[usable][-_FALLBACK:]
+        chosen = {"first": nearest[0], "last": nearest[-1]}
         notes.append(
-            f"The table has few of this law's usual ages, {first}-{last}, "
-            f"so ages {nearest[0]}-{nearest[-1]} were fitted."
+            Message("law_remark.nearest_ages", usual_first=first, usual_last=last, **chosen)
         )
         first, last = nearest[0], nearest[-1]
     elif first < x[0] or (ages is not None and last > x[-1]):
-        notes.append(f"The table covers only ages {x[0]}-{x[-1]}; other ages are extrapolated.")
+        notes.append(Message("law_remark.extrapolated", first=x[0], last=x[-1]))
     inside = (x >= first) & (x <= last)
     used = inside & usable
     if used.sum() < fewest:
         raise ModelError(
             f"Ages {first}-{last} hold {used.sum()} usable values of q, and this law needs "
-            f"{fewest}. Widen ages; the table has values at {_spans(x, usable)}."
+            f"{fewest}. Widen ages; the table has values at {spans(x[usable].tolist())}."
         )
     if np.ptp(qx[used]) == 0:
         raise ModelError(f"q is {qx[used][0]} at every age fitted; a law needs it to vary.")
 
+    if isinstance(table, LifeTable) and table.extended and x[used][-1] > table.ages[-1]:
+        notes += table.notes
     if (closed & inside).any():
-        notes.append(f"A q of 1 closes the table at age {x[closed][0]}; the fit stops before it.")
+        notes.append(Message("law_remark.closed", age=x[closed][0]))
     if (missing & inside).any():
-        notes.append(f"Ages left out because q is missing: {_spans(x, missing & inside)}.")
+        notes.append(Message("law_remark.missing", ages=x[missing & inside]))
     if (missing & (x > x[used][0]) & (x < x[used][-1])).any():
-        notes.append("The weights S(x) bridge the missing ages by interpolating q.")
+        notes.append(Message("law_remark.bridged"))
     if (padding & inside).any():
-        notes.append(f"Ages left out as zeros that pad the table: {_spans(x, padding & inside)}.")
+        notes.append(Message("law_remark.padding", ages=x[padding & inside]))
     seen = qx[used]
     if loss == "relative" and (zero := used & (qx == 0)).any():
         seen = _pooled(x[used], seen)
-        notes.append(
-            "A q of 0 has no logarithm, so these ages were pooled with their neighbours: "
-            f"{_spans(x, zero)}. So few deaths can make the law run low; smooth the table first."
-        )
+        notes.append(Message("law_remark.pooled", ages=x[zero]))
     alive = np.cumprod(np.r_[1, 1 - np.interp(x, x[usable], qx[usable])[:-1]])[used]
     return Target(x[used], seen, qx[used], alive / alive.sum(), loss, tuple(notes))
 
@@ -114,7 +116,7 @@ def read_target(
 def _pooled(ages: Ints, qx: Floats) -> Floats:
     """Spread each hazard over the zeros nearest to it, which keeps survival across them.
 
-    To drop the zeros would leave only the unlucky ages, and the law would run high.
+    Dropping the zeros would leave only the unlucky ages, and the law would run high.
     """
     distance = np.abs(ages[:, None] - ages) + np.where(qx > 0, 0, np.inf)
     distance[1:, ages == 0] += OLDEST  # infants' deaths say little about children's
@@ -129,20 +131,13 @@ def _pooled(ages: Ints, qx: Floats) -> Floats:
 
 def _column(table: ArrayLike | LifeTable, first_age: int) -> tuple[Ints, Floats]:
     if isinstance(table, LifeTable):
+        table = table.extended or table
         if (np.diff(table.ages) != 1).any():
             raise ModelError("The life table has age groups; a law needs one on single ages.")
         if first_age not in (0, table.ages[0]):
             raise ModelError(f"The life table starts at age {table.ages[0]}; leave first_age out.")
         first_age, table = int(table.ages[0]), table.qx
-    try:
-        qx = np.asarray(table, dtype=float)
-    except (TypeError, ValueError):
-        raise ModelError("qx must be numbers, one for each age, or a LifeTable.") from None
-    if qx.ndim != 1:
-        raise ModelError(f"qx has shape {qx.shape}; give one table, with one value for each age.")
-    if first_age not in range(OLDEST + 1):
-        raise ModelError(f"first_age is {first_age!r}; give a whole age from 0 to {OLDEST}.")
-    ages = int(first_age) + np.arange(len(qx))
+    ages, qx = by_single_age(table, "qx", first_age)
     if (wrong := (qx < 0) | (qx > 1)).any():
         raise ModelError(
             f"q is {qx[wrong][0]:g} at age {ages[wrong][0]}; give probabilities from 0 to 1, "
@@ -151,15 +146,11 @@ def _column(table: ArrayLike | LifeTable, first_age: int) -> tuple[Ints, Floats]
     return ages, qx
 
 
-def _range(ages: tuple[int, int]) -> tuple[int, int]:
-    if np.shape(ages) != (2,) or any(a not in range(OLDEST + 1) for a in ages) or ages[0] > ages[1]:
+def _range(given: tuple[int, int] | range) -> tuple[int, int]:
+    ages = span(given, "ages")
+    if any(a not in range(OLDEST + 1) for a in ages) or ages[0] > ages[1]:
         raise ModelError(
             f"ages is {ages!r}; give the first and last whole age to fit, from 0 to {OLDEST}, "
             "such as (40, 90)."
         )
     return int(ages[0]), int(ages[1])
-
-
-def _spans(ages: Ints, chosen: Mask) -> str:
-    runs = np.split(ages[chosen], np.flatnonzero(np.diff(ages[chosen]) > 1) + 1)
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

@@ -24,7 +24,7 @@ DECADE = 10.0
 # Members added to each cell. A combination that never occurs has its maximum at ζ = 0, where its
 # log-ratio is infinite; this keeps it finite, and moves no figure that is printed.
 PSEUDO_COUNT = 1e-5
-MOST_CELLS = 2048
+MOST_CELLS = 2048  # the Hessian has a row and a column for each, and is decomposed at every step
 _BLOCK = 16_384  # members at a time, so that memory does not grow with members × cells
 
 Derivatives = tuple[float, Floats, Floats]
@@ -90,7 +90,9 @@ class Block:
         return float((top + np.log(total)).sum()), weights / total
 
 
-class Likelihood:
+class SchemeLikelihood:
+    """Call it with the parameters for the log-likelihood, its gradient and its Hessian."""
+
     def __init__(self, spells: Spells, covariates: tuple[Covariate, ...]) -> None:
         self.spells, self.covariates = spells, covariates
         self.centre = float(spells.exit[spells.died].mean())

@@ -6,13 +6,24 @@ import numpy as np
 
 from ..arrays import Floats
 from .gompertz import moments
-from .likelihood import DECADE, Likelihood
+from .likelihood import DECADE, SchemeLikelihood
 
 FEWEST_MEMBERS = 5  # in a figure that is shown; fewer would tell of individuals
 
 
 @dataclass(frozen=True)
 class Residual:
+    """Actual and expected deaths in a band of ages.
+
+    Attributes:
+        age: The first age of the band.
+        width: Its width in years; None for the oldest.
+        exposure: Years at risk.
+        deaths: Actual deaths.
+        expected: Deaths under the fitted hazard.
+        residual: The Poisson deviance residual.
+    """
+
     age: int
     width: int | None
     exposure: float
@@ -21,7 +32,7 @@ class Residual:
     residual: float
 
 
-def by_age(likelihood: Likelihood, parameters: Floats) -> list[Residual]:
+def by_age(likelihood: SchemeLikelihood, parameters: Floats) -> list[Residual]:
     """Poisson deviance residuals. Members of unknown profile expect its posterior mean hazard."""
     spells, theta = likelihood.spells, parameters[: likelihood.size]
     log_zeta = likelihood.log_zeta(parameters)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -10,17 +10,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
+from ...domain.notes import Message
+from .. import display
 from ..actuarial.mortality import force_of_interest
 from ..arrays import Floats
+from ..labels import OLDEST, same_rows
 from . import gompertz, identifiability, residuals, valuation
-from .likelihood import DECADE, Likelihood, design, terms
+from .likelihood import DECADE, SchemeLikelihood, design, terms
 from .search import Maximum, climb, search
 from .spells import Covariate, Spells, coded, distinct, label, numbers, ordered, refuse
 
+_EMPTY = 0.01  # members; a profile with fewer has only its pseudo-count, and is shown as 0
+_ALL_SUBSETS_UP_TO = 4  # covariates, which make 16 nested models
+_LEVELS = 0.5, 0.999  # of the capital; too few of the draws lie beyond a higher one
+
 
 @dataclass(frozen=True)
-class Estimate:
-    """Both are None for what cannot be identified."""
+class TermEstimate:
+    """One term of the log hazard.
+
+    Attributes:
+        estimate: Its maximum-likelihood estimate; None if it cannot be identified.
+        std_error: The standard error of that; None likewise.
+    """
 
     estimate: float | None
     std_error: float | None
@@ -28,7 +40,14 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Profile:
-    """A combination of levels, and the share of members who have it in their first spell."""
+    """A combination of levels.
+
+    Attributes:
+        levels: The level of each covariate.
+        probability: The share of members who have it in their first spell; None if that cannot
+            be identified.
+        std_error: The standard error of the share; None if the share is None or 0.
+    """
 
     levels: dict[str, str]
     probability: float | None
@@ -37,6 +56,16 @@ class Profile:
 
 @dataclass(frozen=True)
 class Nested:
+    """A fit with only some of the covariates.
+
+    Attributes:
+        covariates: Those that it keeps.
+        parameters: The number of its parameters.
+        log_likelihood: Its maximum.
+        bic: The Bayesian information criterion, with the members as the sample size.
+        converged: Whether the search reached a maximum.
+    """
+
     covariates: tuple[str, ...]
     parameters: int
     log_likelihood: float
@@ -45,11 +74,29 @@ class Nested:
 
 
 class Scheme:
-    """Members at risk from `entry_age` to `exit_age`, with one value of each array for a spell.
+    """A pension scheme's members, as spells at risk.
 
-    `covariates` maps names to categories, with None, NaN or "" where unknown. `member` joins the
-    spells of one person. `pension` is yearly, and read from a survivor's last spell; without it
-    each has 1. `baselines` names levels to stand in place of the first in sorted order.
+    Each argument has one value for each spell. pandas Series are matched by their index.
+
+    Args:
+        entry_age: The exact age at which the spell begins.
+        exit_age: The exact age at which it ends.
+        died: 1 or True if it ends in death, and otherwise 0 or False.
+        covariates: Columns of categories, by name. None, NaN, "" or a masked value is unknown.
+        member: An id that joins the spells of one person. Without it, each spell is a member.
+        pension: The yearly pension, read from a survivor's last spell. Without it, each has 1.
+        baselines: For any covariate, the level that the others are compared with. The default is
+            the first in sorted order.
+
+    Attributes:
+        members: The number of people.
+        deaths: The number who died.
+        exposure: Their years at risk.
+        baselines: The baseline level of every covariate.
+        notes: What was assumed of the spells.
+
+    Raises:
+        ModelError: If spells are impossible or overlap, or a level has no deaths.
     """
 
     def __init__(
@@ -63,6 +110,11 @@ class Scheme:
         pension: ArrayLike | None = None,
         baselines: Mapping[str, object] | None = None,
     ) -> None:
+        named = {} if covariates is None else dict(covariates)
+        given = {"entry_age": entry_age, "exit_age": exit_age, "died": died}
+        entry_age, exit_age, died, member, pension, *columns = same_rows(
+            [*given.items(), ("member", member), ("pension", pension), *named.items()]
+        )
         spells, rows = ordered(entry_age, exit_age, died, member)
         is_living = spells.is_last & ~spells.died
         paid = 1.0 if pension is None else numbers(pension, "pension", len(rows))[rows]
@@ -71,38 +123,62 @@ class Scheme:
         cause = "a living member's pension is missing or negative"
         refuse(rows[is_bad], cause, "Give the yearly amount, or 0 if none is due")
         self._spells, self._covariates, filled = coded(
-            spells, rows, covariates or {}, baselines or {}
+            spells, rows, dict(zip(named, columns, strict=True)), baselines or {}
         )
         self.members = spells.members
         self.deaths = int(spells.died.sum())
         self.exposure = float((spells.exit - spells.entry).sum())
         self.baselines = {c.name: c.levels[c.baseline] for c in self._covariates}
-        self.notes = [
-            f"{name} is empty in {count:,} spells of members who have it in others. Each takes "
-            "the member's latest known level or, before any, their first."
+        self.notes: list[str] = [
+            Message("scheme_remark.carried", name=name, spells=count)
             for name, count in filled.items()
             if count
         ]
         self.notes += [
-            f"{c.name} has one level, so it has no effect, and any empty cell takes that level."
+            Message("scheme_remark.one_level", name=c.name)
             for c in self._covariates
             if len(c.levels) == 1
         ]
         if (is_instant := spells.exit == spells.entry).any():
-            self.notes.append(
-                f"Spells that end as they begin: {is_instant.sum():,}. They add no exposure, and "
-                f"their deaths ({spells.died[is_instant].sum():,}) are counted."
-            )
+            count, deaths = is_instant.sum(), spells.died[is_instant].sum()
+            self.notes.append(Message("scheme_remark.instant", spells=count, deaths=deaths))
+
+    def __repr__(self) -> str:
+        size = f"{self.members:,} members, {self.deaths:,} deaths"
+        return f"Scheme({size}, {self.exposure:,.0f} years at risk)"
 
     def fit(self, *, starts: int = 4, seed: int = 1) -> "SchemeFit":
-        """Maximum likelihood; a mixture, climbed from `starts` points, if anything is unknown."""
+        """Fit a Gompertz hazard by maximum likelihood.
+
+        If any covariate is unknown, the likelihood is a mixture over its possible levels.
+
+        Args:
+            starts: The number of starting points for a mixture, which may have several maxima.
+            seed: Fixes those points, and the draws behind the capital.
+
+        Returns:
+            The fit. Check its `identifiable` and `converged` before you use it.
+        """
         if starts < 1 or seed < 0:
             raise ModelError("starts must be at least 1, and seed must not be negative.")
         return SchemeFit(self._spells, self._covariates, self._pension, starts, seed)
 
 
 class SchemeFit:
-    """The hazard exp(intercept + age · x + effects). Made by `Scheme.fit`."""
+    """The hazard exp(intercept + age · x + effects), as fitted by `Scheme.fit`.
+
+    Attributes:
+        estimates: The `estimate` and `std_error` of each term: "intercept", "age", and effects
+            such as "benefit=high". Both are None for a term that cannot be identified.
+        identifiable: Whether the data determine every term.
+        problems: If not, each reason, with its `terms`, `cause` and `remedy`.
+        converged: Whether the search reached a maximum.
+        members: The number of people.
+        is_mixture: Whether any member has an unknown covariate.
+        log_likelihood: The highest that was reached.
+        bic: The Bayesian information criterion, with the members as the sample size.
+        starts: The log-likelihood reached from each starting point, the best first.
+    """
 
     def __init__(
         self,
@@ -112,7 +188,7 @@ class SchemeFit:
         starts: int,
         seed: int,
     ) -> None:
-        self._likelihood = likelihood = Likelihood(spells, covariates)
+        self._likelihood = likelihood = SchemeLikelihood(spells, covariates)
         self._covariates, self._pension, self._seed = covariates, pension, seed
         pattern = identifiability.from_pattern(likelihood)
         found = search(likelihood, starts, seed)
@@ -132,15 +208,52 @@ class SchemeFit:
         values, errors = natural @ best.parameters, np.linalg.norm(natural @ self._root, axis=1)
         lost = {term for problem in self.problems for term in problem.terms}
         self.estimates = {
-            name: Estimate(None, None) if name in lost else Estimate(float(value), float(error))
+            name: TermEstimate(None, None)
+            if name in lost
+            else TermEstimate(float(value), float(error))
             for name, value, error in zip(
                 identifiability.names(likelihood), values, errors, strict=True
             )
         }
 
+    def __repr__(self) -> str:
+        model = " + ".join(["age", *(c.name for c in self._covariates)])
+        state = f"BIC {self.bic:,.1f}" if self.converged else "not converged"
+        state = state if self.identifiable else "not identifiable"
+        return f"SchemeFit({model}, {self.members:,} members, {state})"
+
+    def to_frame(self) -> display.Frame:
+        """The estimates as a Polars frame.
+
+        Returns:
+            A row for each term: `term`, `estimate` and `std_error`. The last two are null for a
+            term that cannot be identified.
+        """
+        rows = [asdict(each) for each in self.estimates.values()]
+        columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+        return display.frame({"term": list(self.estimates), **columns})
+
+    def plot(self) -> display.Figure:
+        """A Plotly figure of actual and expected death rates by age, and their residuals."""
+        bands = [band for band in self.residuals if band.exposure > 0]
+        ages = [band.age for band in bands]
+        rates = [
+            display.Curve("Expected", ages, [band.expected / band.exposure for band in bands]),
+            display.Curve("Actual", ages, [b.deaths / b.exposure for b in bands], points=True),
+        ]
+        misfit = [
+            display.Curve("Expected", ages, np.zeros(len(ages))),
+            display.Curve("Actual", ages, [band.residual for band in bands], points=True),
+        ]
+        return display.chart(
+            f"Gompertz fit to {self.members:,} members",
+            display.Panel(rates, "Age", "Death rate", log=True),
+            display.Panel(misfit, "Age", "Deviance residual"),
+        )
+
     @cached_property
     def complete_records(self) -> "SchemeFit | None":
-        """The fit to the members of whom all is known. None if they have no deaths or exposure."""
+        """The fit to members with no unknown covariate; None if they lack deaths or exposure."""
         if not self.is_mixture:
             return self
         is_complete = self._likelihood.spells.is_complete
@@ -151,7 +264,11 @@ class SchemeFit:
 
     @cached_property
     def profiles(self) -> list[Profile]:
-        """The cells' probabilities, with delta-method errors, and profiles of later spells."""
+        """Each combination of `levels`, with its `probability` and that one's `std_error`.
+
+        The probability is the share of members who have the levels in their first spell, so it
+        is 0 for a combination that occurs only in later spells.
+        """
         likelihood = self._likelihood
         zeta = np.exp(likelihood.log_zeta(self._best.parameters))
         if self.is_mixture:
@@ -162,7 +279,7 @@ class SchemeFit:
         later = likelihood.kinds[~likelihood.is_partial]
         table, place = distinct(np.concatenate([likelihood.cells, later]))
         shares = np.zeros((len(table), 2))
-        is_empty = zeta * self.members < 0.01
+        is_empty = zeta * self.members < _EMPTY
         shares[place[: len(zeta)]] = np.column_stack([zeta, errors]) * ~is_empty[:, None]
         is_lost = self.is_mixture and not self.identifiable
         return [
@@ -176,12 +293,14 @@ class SchemeFit:
 
     @cached_property
     def nested(self) -> list[Nested]:
-        """Every subset of up to four covariates; of more: none, each, all but each, and all.
+        """Fits with fewer `covariates`, each with its `log_likelihood` and `bic`.
 
-        In a mixture each keeps all the cell probabilities, so that the likelihoods compare.
+        With up to four covariates, every subset is fitted. With more, the fits have none, each
+        alone, all but each, and all. In a mixture, every fit keeps the probabilities of all the
+        profiles, so that the likelihoods can be compared.
         """
         count = len(self._covariates)
-        sizes = range(count + 1) if count <= 4 else (0, 1, count - 1, count)
+        sizes = range(count + 1) if count <= _ALL_SUBSETS_UP_TO else (0, 1, count - 1, count)
         models = []
         for kept in (subset for size in sizes for subset in combinations(range(count), size)):
             free = np.ones(len(self._best.parameters), bool)
@@ -197,7 +316,10 @@ class SchemeFit:
 
     @cached_property
     def residuals(self) -> list[residuals.Residual]:
-        """By age, with ages joined until each band has five members."""
+        """The `exposure`, `deaths`, `expected` deaths and deviance `residual` by `age`.
+
+        Ages are joined until each band has five members.
+        """
         return residuals.by_age(self._likelihood, self._best.parameters)
 
     def annuity(
@@ -208,7 +330,17 @@ class SchemeFit:
         interest: float | None = None,
         force: float | None = None,
     ) -> float:
-        """1 a year, paid continuously for life, at an effective `interest` or a `force`."""
+        """The present value of 1 a year, paid continuously for life.
+
+        Args:
+            age: The exact age now.
+            profile: A level of each covariate, by name.
+            interest: An effective yearly rate, such as 0.03. Give this or `force`.
+            force: A force of interest.
+
+        Raises:
+            ModelError: If the fit is not identifiable or did not converge.
+        """
         self._require_sound()
         levels = {name: label(level) for name, level in (profile or {}).items()}
         if len(levels) != len(self._covariates) or any(
@@ -216,8 +348,8 @@ class SchemeFit:
         ):
             wanted = "; ".join(f"{c.name} ({', '.join(c.levels)})" for c in self._covariates)
             raise ModelError(f"The profile needs one level of each covariate: {wanted or 'none'}.")
-        if not 0 <= age <= 130:
-            raise ModelError("The age must be from 0 to 130.")
+        if not 0 <= age <= OLDEST:
+            raise ModelError(f"The age must be from 0 to {OLDEST}.")
         codes = np.array([[c.levels.index(levels[c.name]) for c in self._covariates]], np.int64)
         theta = self._best.parameters[: self._likelihood.size]
         slope = theta[1] / DECADE
@@ -227,16 +359,31 @@ class SchemeFit:
     def value(
         self, *, interest: float | None = None, force: float | None = None, level: float = 0.995
     ) -> valuation.Valuation:
-        """The liability for members alive at their last exit, and its mis-estimation capital."""
+        """The liability for members alive at their last exit, and its mis-estimation capital.
+
+        Args:
+            interest: An effective yearly rate, such as 0.03. Give this or `force`.
+            force: A force of interest.
+            level: The probability that the liability and the capital together are enough.
+
+        Returns:
+            The number of living `members`, their `liability`, its `std_error`, the `capital` as
+            a share of the liability, and its `level`.
+
+        Raises:
+            ModelError: If the fit is not identifiable or did not converge.
+        """
         self._require_sound()
         rate, spells = force_of_interest(interest, force), self._likelihood.spells
-        if not 0.5 <= level <= 0.999:
+        if not _LEVELS[0] <= level <= _LEVELS[1]:
             raise ModelError("The level of the capital must be from 0.5 to 0.999.")
         living = int((spells.is_last & ~spells.died).sum())
         if not self._pension.any():
             return valuation.Valuation(living, 0.0, 0.0, 0.0, level)
-        book = valuation.Book(self._likelihood, self._best.parameters, self._pension, rate)
-        return valuation.value(book, living, self._root, level, self._seed)
+        pensions = valuation.PensionsInPayment(
+            self._likelihood, self._best.parameters, self._pension, rate
+        )
+        return valuation.value(pensions, living, self._root, level, self._seed)
 
     def _require_sound(self) -> None:
         if self.problems:

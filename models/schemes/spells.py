@@ -1,7 +1,7 @@
 """Members' spells as checked arrays, and their covariates as codes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -9,21 +9,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
+from ...domain.words import listed
+from .. import labels
 from ..arrays import Floats, Ints, Mask
+from ..labels import OLDEST
 
 UNKNOWN = -1
-_OLDEST = 130
+_MOST_LEVELS = 500
+# A covariate may always have a few levels. Beyond those it needs several members for each.
+_FEW_LEVELS, _MEMBERS_A_LEVEL = 5, 5
 _SLACK = 1e-9  # years; spells that meet may differ by rounding
 
 
 class SpellError(ModelError):
-    """Names positions in the caller's arrays, and never what stands there."""
+    """A fault in some spells. It names their rows, but never their values, which are personal."""
 
     def __init__(self, rows: Ints, cause: str, remedy: str) -> None:
         self.rows, self.cause, self.remedy = np.unique(rows), cause, remedy
-        shown = ", ".join(map(str, self.rows[:12]))
-        more = f" and {len(self.rows) - 12:,} more" if len(self.rows) > 12 else ""
-        super().__init__(f"Rows {shown}{more} (counted from 0): {cause}. {remedy}.")
+        super().__init__(f"Rows {listed(self.rows)} (counted from 0): {cause}. {remedy}.")
 
 
 @dataclass(frozen=True)
@@ -68,10 +71,7 @@ def refuse(rows: Ints, cause: str, remedy: str) -> None:
 
 
 def numbers(values: ArrayLike, name: str, length: int | None = None) -> Floats:
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise ModelError(f"{name} must hold numbers.") from None
+    array = labels.numbers(values, name)
     if array.ndim != 1 or not len(array) or length not in (None, len(array)):
         raise ModelError(f"{name} must have one value for each spell, and at least one.")
     return array
@@ -83,8 +83,8 @@ def ordered(
     """The spells, as yet without covariates, and the row that each came from."""
     entry = numbers(entry_age, "entry_age")
     exit, status = numbers(exit_age, "exit_age", len(entry)), numbers(died, "died", len(entry))
-    is_age = (entry >= 0) & (entry <= _OLDEST) & (exit >= 0) & (exit <= _OLDEST)
-    cause = f"an age is missing, negative or above {_OLDEST}"
+    is_age = (entry >= 0) & (entry <= OLDEST) & (exit >= 0) & (exit <= OLDEST)
+    cause = f"an age is missing, negative or above {OLDEST}"
     refuse(np.flatnonzero(~is_age), cause, "Correct the ages, which are in years, or the dates")
     refuse(np.flatnonzero(exit < entry), "the exit is before the entry", "Correct one of them")
     is_status = (status == 0) | (status == 1)
@@ -115,28 +115,28 @@ def ordered(
 def coded(
     spells: Spells, rows: Ints, columns: Mapping[str, ArrayLike], baselines: Mapping[str, object]
 ) -> tuple[Spells, tuple[Covariate, ...], dict[str, int]]:
-    """With the covariates, and for each the number of gaps filled from a member's other spells."""
+    """The spells with their codes, the covariates, and how many gaps in each were filled."""
     if strangers := [name for name in baselines if name not in columns]:
         raise ModelError(f"A baseline is named for {strangers[0]}, which is not a covariate.")
     codes = np.empty((len(rows), len(columns)), np.int64)
     covariates, filled = [], {}
     for k, (name, column) in enumerate(columns.items()):
         values, given = _factorised(column, name, len(rows))
-        labels = [label(value) for value in values]
-        levels = _sorted(labels)
+        texts = [label(value) for value in values]
+        levels = _sorted(texts)
         _check_levels(name, levels, spells.members)
-        given = np.array([*map(levels.index, labels), UNKNOWN])[given[rows]]
+        given = np.array([*map(levels.index, texts), UNKNOWN])[given[rows]]
         codes[:, k] = _carried(given, spells.is_first)
         filled[name] = int((codes[:, k] != given).sum())
         baseline = label(baselines.get(name, levels[0]))
         if baseline not in levels:
             raise ModelError(
-                f"{name} has no level {baseline} to be its baseline. Choose from {_listed(levels)}."
+                f"{name} has no level {baseline} to be its baseline. Choose from {listed(levels)}."
             )
         covariates.append(covariate := Covariate(name, tuple(levels), levels.index(baseline)))
         if deathless := np.setdiff1d(np.arange(len(levels)), codes[spells.died, k]).tolist():
             raise ModelError(
-                f"There are no deaths at {_listed([covariate.term(i) for i in deathless])}, so "
+                f"There are no deaths at {listed([covariate.term(i) for i in deathless])}, so "
                 f"the effect has no finite estimate. Merge it with another level, or drop {name}."
             )
     return replace(spells, codes=codes), tuple(covariates), filled
@@ -164,6 +164,8 @@ def ranks(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def _factorised(column: ArrayLike, name: str, length: int) -> tuple[list[Any], Ints]:
+    if isinstance(column, np.ma.MaskedArray):
+        column = column.tolist()  # with None for what is masked
     if isinstance(column, list | tuple):  # texts beside NaN would make it the text "nan"
         array = np.asarray(column, dtype=object)
     else:  # a frame's own conversion keeps texts as objects, which are hashed and not sorted
@@ -193,8 +195,8 @@ def _is_missing(value: object) -> bool:
     return value is None or type(value).__name__ in ("NAType", "NaTType")  # of pandas
 
 
-def _sorted(labels: list[str]) -> list[str]:
-    levels = sorted(set(labels))
+def _sorted(texts: list[str]) -> list[str]:
+    levels = sorted(set(texts))
     try:
         return sorted(levels, key=float)
     except ValueError:
@@ -205,7 +207,7 @@ def _check_levels(name: str, levels: list[str], members: int) -> None:
     if not levels:
         raise ModelError(f"The covariate {name} is never observed. Fill it in, or leave it out.")
     # Such a column may hold names or amounts, so its values must not reach a message.
-    if len(levels) > 500 or len(levels) > max(5, members / 5):
+    if len(levels) > min(_MOST_LEVELS, max(_FEW_LEVELS, members / _MEMBERS_A_LEVEL)):
         raise ModelError(
             f"The covariate {name} has {len(levels):,} levels among {members:,} members, too many "
             "for categories. Group its values into a few bands."
@@ -221,7 +223,3 @@ def _carried(codes: Ints, is_first: Mask) -> Ints:
     codes = np.where(who[before] == who, codes[before], UNKNOWN)
     after = np.minimum.accumulate(np.where(codes != UNKNOWN, places, places[-1])[::-1])[::-1]
     return np.where(who[after] == who, codes[after], UNKNOWN)
-
-
-def _listed(texts: Sequence[str]) -> str:
-    return ", ".join(texts[:12]) + (f" and {len(texts) - 12} more" if len(texts) > 12 else "")

@@ -12,18 +12,29 @@ from numpy.polynomial import chebyshev
 
 from ..arrays import Floats
 from .gompertz import annuity
-from .likelihood import DECADE, Likelihood, design
+from .likelihood import DECADE, SchemeLikelihood, design
 from .spells import UNKNOWN, distinct
 
-_DEGREE = 23
+_DEGREE = 23  # the tests compare the result with a sum over members
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
-_DRAWS = 2000
+_DRAWS = 2000  # ten of them lie beyond the 99.5% quantile
+_STEP = 1e-5  # of the central differences
+_AT_A_TIME = 30_000  # annuities, which bounds the memory
 
 
 @dataclass(frozen=True)
 class Valuation:
-    """`capital` is a share of the liability: its quantile at `level` over its mean, less 1."""
+    """The value of a scheme's pensions.
+
+    Attributes:
+        members: The number alive at their last exit.
+        liability: The present value of their pensions.
+        std_error: Its standard error, from the uncertainty of the parameters.
+        capital: The mis-estimation capital, as a share: the liability's quantile at `level`
+            over its mean, less 1.
+        level: The probability of that quantile.
+    """
 
     members: int
     liability: float
@@ -32,11 +43,11 @@ class Valuation:
     level: float
 
 
-class Book:
+class PensionsInPayment:
     """The pensions in payment. `pension` is by spell, and zero but for a survivor's last."""
 
     def __init__(
-        self, likelihood: Likelihood, parameters: Floats, pension: Floats, force: float
+        self, likelihood: SchemeLikelihood, parameters: Floats, pension: Floats, force: float
     ) -> None:
         self.parameters, self.force, self.size = parameters, force, likelihood.size
         spells, p = likelihood.spells, likelihood.size
@@ -87,25 +98,29 @@ class Book:
 
     def liabilities(self, draws: Floats) -> Floats:
         """Exact in the annuities, and to first order in the members' posterior profiles."""
-        parts = np.array_split(draws[:, : self.size], 1 + len(draws) * self.weights.size // 30_000)
+        parts = np.array_split(
+            draws[:, : self.size], 1 + len(draws) * self.weights.size // _AT_A_TIME
+        )
         held = [np.tensordot(self._annuities(part, self.profiles), self.weights) for part in parts]
         return np.asarray(np.concatenate(held) + (draws - self.parameters) @ self.shift)
 
     def gradient(self) -> Floats:
-        steps = 1e-5 * np.eye(self.size, len(self.parameters))
+        steps = _STEP * np.eye(self.size, len(self.parameters))
         up, down = (self.liabilities(self.parameters + sign * steps) for sign in (1, -1))
-        return np.concatenate([(up - down) / 2e-5, self.shift[self.size :]])
+        return np.concatenate([(up - down) / (2 * _STEP), self.shift[self.size :]])
 
 
-def value(book: Book, members: int, root: Floats, level: float, seed: int) -> Valuation:
+def value(
+    pensions: PensionsInPayment, members: int, root: Floats, level: float, seed: int
+) -> Valuation:
     """Draws are stratified along the direction that moves the liability, so the tail is steady."""
-    direction = book.gradient() @ root
+    direction = pensions.gradient() @ root
     error = float(np.linalg.norm(direction))
     direction /= error
     normal = np.random.default_rng(seed).standard_normal((_DRAWS, len(direction)))
     strata = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
     normal += np.outer(strata - normal @ direction, direction)
-    drawn = book.liabilities(book.parameters + normal @ root.T)
+    drawn = pensions.liabilities(pensions.parameters + normal @ root.T)
     capital = float(np.quantile(drawn, level, method="hazen") / drawn.mean() - 1)
-    liability = float(book.liabilities(book.parameters[None])[0])
+    liability = float(pensions.liabilities(pensions.parameters[None])[0])
     return Valuation(members, liability, error, capital, level)

@@ -67,3 +67,20 @@ def test_further_axes_give_a_table_each():
 def test_bad_rates_are_refused(rates, says):
     with pytest.raises(ModelError, match=says):
         life_table(rates, [0, 1])
+
+
+def test_a_first_group_of_five_years_against_a_known_survival_curve():
+    # Siler's hazard, with 13% dying by age 5 and most of them in infancy.
+    x = np.linspace(0, 5, 5001)
+    alive = np.exp(0.175 / 1.4 * np.expm1(-1.4 * x) - 0.002 * x)
+    dying = 1 - alive[-1]
+    table = life_table([dying / np.trapezoid(alive, x), 0.02], ["0-4", "5+"])
+    assert table.qx[0] == pytest.approx(dying, rel=0.002)  # a factor of 2.5 is 5% out
+
+
+@pytest.mark.parametrize("sex", ["female", "male"])
+def test_a_first_group_of_five_years_against_single_ages_in_portugal_1950(sex):
+    data = reference.experience("portugal", sex, (0, 5), (1950, 1950))
+    single = life_table(data.mx[:, 0], data.ages, sex=sex)
+    grouped = life_table([single.dx[:5].sum() / single.person_years[:5].sum(), 1], [0, 5], sex=sex)
+    assert grouped.qx[0] == pytest.approx(1 - single.lx[5] / 1e5, rel=0.005)

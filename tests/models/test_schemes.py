@@ -9,7 +9,7 @@ from jadval.models import ModelError, Scheme
 from jadval.models.schemes import gompertz
 from jadval.models.schemes.likelihood import ilr_basis
 from jadval.models.schemes.scheme import bic
-from jadval.models.schemes.valuation import Book
+from jadval.models.schemes.valuation import PensionsInPayment
 from schemes import SHARES, TRUTH, scheme_of, simulate
 
 BASELINES = {"sex": "male", "civil_status": "unmarried", "ses": "middle", "region": "town"}
@@ -142,7 +142,7 @@ def test_derivatives_against_differences():
         return [(function(point + h) - function(point - h)) / 2e-5 for h in 1e-5 * np.eye(10)]
 
     def book(at):
-        return Book(likelihood, at, fit._pension, 0.02)
+        return PensionsInPayment(likelihood, at, fit._pension, 0.02)
 
     _, gradient, hessian = likelihood(point)
     np.testing.assert_allclose(gradient, slopes(lambda x: likelihood(x)[0]), atol=1e-5)

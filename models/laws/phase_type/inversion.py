@@ -9,12 +9,13 @@ absolute, about 1e-13, so a finished law uses `Chain` instead.
 import numpy as np
 
 from ...arrays import Floats
-from ..target import OLDEST
+from ...labels import OLDEST
 
 # The 200-fold pole at −rate makes the transform huge within |z + rate| < rate. The parabola
 # clears that disc for any rate up to this.
 FASTEST_AGEING = 4.0
 
+# The nodes and weights along the parabola. The tests compare the result with that of `Chain`.
 _STEP = 0.016
 _U = np.arange(0.5, 200) * _STEP
 _Y = 1.5 * np.sinh(_U)

@@ -19,9 +19,19 @@ _FASTEST = 500  # a year; exp(−rate) must not underflow
 class PhaseType(Law):
     """Life as a passage through 4 growth states and then 200 physiological ages.
 
-    Growth state k is left at `growth_rates[k]` and has the death rate `growth_deaths[k]`.
-    Physiological age i is left at `rate` and has the death rate q·iᵖ + b + a·[i1 < i ≤ i2].
-    Only death ends the last one. `loading` adds to the death rate of all or each of the 204.
+    Physiological age i has the death rate q·iᵖ + b + a·[i1 < i ≤ i2]. Only death ends the last.
+
+    Args:
+        growth_rates: The yearly rate at which each of the 4 growth states is left for the next.
+        growth_deaths: The death rate in each growth state.
+        rate: The yearly rate at which each physiological age is left for the next.
+        a: The added death rate from accidents.
+        b: The death rate common to all physiological ages.
+        q: The scale of the death rate that rises with physiological age.
+        p: Its power.
+        i1: The last physiological age before accidents begin.
+        i2: The last with accidents.
+        loading: An addition to the death rate: one number, or one for each of the 204 states.
     """
 
     _FEWEST_AGES = 16
@@ -76,11 +86,20 @@ class PhaseType(Law):
         return np.asarray(np.diag(self._chain.onward, 1) - np.diag(self._chain.leaving))
 
     def physiological_age(self, age: ArrayLike) -> Floats:
-        """π: the shares of those alive at `age` in each of the 204 states, along the last axis."""
+        """π: the shares of those alive at `age` in each of the 204 states, along the last axis.
+
+        Args:
+            age: Exact ages: a number or an array.
+        """
         return self._chain.states(years(age, "age"))
 
     def moment(self, k: int, age: float = 0) -> float:
-        """E[Tᵏ], where T is the time left to live at `age`."""
+        """E[Tᵏ], where T is the time left to live at `age`.
+
+        Args:
+            k: The order of the moment, from 0 to 100.
+            age: The exact age now.
+        """
         if k not in range(101):
             raise ModelError(f"k is {k}; give a whole number from 0 to 100.")
         vector = np.ones(GROWTH + STATES)
@@ -89,7 +108,12 @@ class PhaseType(Law):
         return float(self.physiological_age(age) @ vector)
 
     def laplace(self, z: ArrayLike, age: float = 0) -> Floats:
-        """E[exp(−zT)] for real z: whole-life insurance at the force of interest z."""
+        """E[exp(−zT)] for real z: whole-life insurance at the force of interest z.
+
+        Args:
+            z: A number or an array.
+            age: The exact age now.
+        """
         points, limit = np.asarray(z, dtype=float), -self._chain.leaving.min()
         if not (np.isfinite(points) & (points > limit)).all():
             raise ModelError(f"The transform exists only for finite z above {limit:.6g}.")
@@ -98,7 +122,11 @@ class PhaseType(Law):
         return np.reshape(values, points.shape)[()]
 
     def loaded(self, loading: ArrayLike) -> Self:
-        """A new law, with `loading` added to every death rate, or one number to each state's."""
+        """A new law with higher or lower death rates.
+
+        Args:
+            loading: An addition to the death rate: one number, or one for each of the 204 states.
+        """
         own = {k: v for k, v in self._parameters.items() if not k.startswith("loading")}
         total = self._loading + _by_state(loading)
         return self._from_parameters(own | _numbered("loading", total.tolist()))

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult, least_squares
 
+from ....domain.notes import Message
 from ...arrays import Floats
 from ..contract import UNSETTLED
 from ..target import Target
 from .inversion import FASTEST_AGEING, Inversion
 
-GROWTH, STATES = 4, 200
+GROWTH, STATES = 4, 200  # as in Shojaei Azar and Hassan Zadeh (2014)
 
 _I = np.arange(1.0, STATES + 1)
 _PIVOT = 150  # the state whose q·iᵖ stands for q in the search, being nearly independent of p
@@ -40,8 +41,12 @@ _STARTS = (
     (1.8, 155, 45, 4.5, 0.5),
     (2.3, 197, 10, 5, 0.8),
 )
-_GLANCE, _KEPT, _LONGEST = 30, 3, 200
-_YOUTH_ENDS = 50
+_GLANCE = 30  # steps from every start
+_KEPT, _LONGEST = 3, 200  # how many of the best go on, and for how many steps
+_ROUNDING_STEPS = 15  # to compare the ways of making i1 and i2 whole
+_AT_LIMIT = 0.01  # a parameter within 1% of a limit is noted
+_USUAL_SLOPE, _AGEING_FROM = 0.09, 30  # carry log q to adult ages that the table lacks
+_YOUTH_ENDS = 50  # an accident term centred on a later age is noted
 _FLOOR = 1e-12  # of survival and of q; below it the inversion is noise
 
 
@@ -52,7 +57,9 @@ def search(target: Target) -> tuple[dict[str, Any], tuple[str, ...]]:
     free = min((_descend(target, g.x, _LONGEST) for g in glances[:_KEPT]), key=lambda f: f.cost)
     edges = [sorted({np.floor(edge), np.ceil(edge)}) for edge in _window(free.x)]
     whole = [
-        _descend(target, np.r_[free.x[:_I1], i1 / _DECADE, (i2 - i1) / _DECADE], 15, _I1)
+        _descend(
+            target, np.r_[free.x[:_I1], i1 / _DECADE, (i2 - i1) / _DECADE], _ROUNDING_STEPS, _I1
+        )
         for i1, i2 in product(*edges)
     ]
     found = _descend(target, min(whole, key=lambda each: each.cost).x, _LONGEST, _I1)
@@ -64,18 +71,12 @@ def search(target: Target) -> tuple[dict[str, Any], tuple[str, ...]]:
     arguments |= {"rate": rate, "a": a, "b": b, "q": at_pivot / _PIVOT**p, "p": p}
     notes = [] if found.success else [UNSETTLED]
     if not _has_childhood(target):
-        notes.append(
-            "The fit lacks some of ages 0-4, so the growth states are held near typical values. "
-            "Use the law only at the ages fitted."
-        )
+        notes.append(Message("law_remark.growth_held"))
     if (middle := (i1 + i2) / 2 / rate) > _YOUTH_ENDS and i1 / rate > _YOUTH_ENDS / 2:
-        notes.append(
-            f"The accident term fits best around age {middle:.0f}, so a, i1 and i2 shape later "
-            "life here and do not describe accidents."
-        )
-    held = np.minimum(found.x - _LOWER, _UPPER - found.x) < 0.01
+        notes.append(Message("law_remark.late_accidents", age=middle))
+    held = np.minimum(found.x - _LOWER, _UPPER - found.x) < _AT_LIMIT
     if names := [name for name, k in (("rate", _RATE), ("a", _A), ("p", _P)) if held[k]]:
-        notes.append(f"Parameters at a limit of the search: {', '.join(names)}.")
+        notes.append(Message("law_remark.at_limit", names=names))
     return arguments | {"i1": i1, "i2": i2}, tuple(notes)
 
 
@@ -89,7 +90,7 @@ def _start(target: Target, rate: float, i1: int, width: int, p: float, a: float 
 
     def log_q(age: float) -> float:
         nearest = np.clip(age, target.ages[some][0], target.ages[some][-1])
-        gompertz = 0.09 * (max(age, 30) - max(nearest, 30))
+        gompertz = _USUAL_SLOPE * (max(age, _AGEING_FROM) - max(nearest, _AGEING_FROM))
         return float(np.interp(age, target.ages[some], np.log(target.qx[some])) + gompertz)
 
     if target.ages[0] == 0:
