@@ -15,7 +15,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from reference import experience
 
 LEAGUE = ["denmark", "sweden", "japan", "france"], [1981, 1986, 1991, 1996]
-# The search for the ensemble's scales used none of these populations.
+# Not held out: the search did not use these, but its scales were then adjusted against them.
 OTHERS = ["norway_rounded", "england_wales_male"], [1990, 1995, 2001, 2009]
 TARGETS = {(30, 10): (0.83, 0.67), (6, 3): (0.76, 0.73)}
 
