@@ -1,7 +1,7 @@
 """What every forecasting model provides: a specification, its fit, and the fit's forecast."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
+from ...domain.notes import Message
 from ..arrays import Floats, Ints
 from ..experience import Experience
 from .forecast import Forecast
-from .likelihood import POISSON, Likelihood
+from .likelihood import POISSON, DeathDistribution
 from .paths import draw_paths
 from .time_series.processes import RandomWalk
 
@@ -38,9 +39,11 @@ class Fit(ABC):
     parameters: dict[str, Parameter] = field(default_factory=dict)
     converged: bool = True
     notes: list[str] = field(default_factory=list)  # each adjustment; last, why it failed
-    likelihood: Likelihood = POISSON
+    likelihood: DeathDistribution = POISSON
     jump_off: JumpOff = "fitted"  # where forecasts start unless told
     model: "Model | None" = None  # set by Model.fit
+
+    _jump_off_remark: ClassVar[str] = "forecast.fitted_jump_off"
 
     def __repr__(self) -> str:
         return f"Fit({self.data}, deviance={self.deviance:.1f}, converged={self.converged})"
@@ -64,6 +67,17 @@ class Fit(ABC):
         if self.model is None:
             raise ModelError("Only a fit that Model.fit made can be refitted.")
         return self.model.fit(self.data.with_deaths(deaths))
+
+    def refit_batch(self, deaths: Floats) -> Iterable["Fit | None"]:
+        """A shortcut for the bootstrap, for a model that can refit many sets of deaths at once.
+
+        Args:
+            deaths: Sets × ages × years.
+
+        Returns:
+            For each set, its converged refit, or None where `refit` must be called instead.
+        """
+        return [None] * len(deaths)
 
     def resampled(self, count: int, rng: np.random.Generator) -> Iterator["Fit"]:
         """Up to `count` refits to deaths drawn as Poisson(observed), for parameter error."""
@@ -162,8 +176,7 @@ class Fit(ABC):
 
     def _jump_off_notes(self) -> list[str]:
         unseen = int((~self._seen_last).sum())
-        text = f"{unseen} ages have no deaths in the last year, and start from the fitted rate."
-        return [text] if unseen else []
+        return [Message(self._jump_off_remark, count=unseen)] if unseen else []
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,8 +7,11 @@ from scipy.special import gammaln, xlogy
 
 from ..arrays import Floats
 
+HALF_DEATH = 0.5  # the usual continuity correction, which keeps the log of no deaths finite
+_HIGHEST_Q = 1 - 1e-12  # keeps log(1 − q) finite
 
-class Likelihood(ABC):
+
+class DeathDistribution(ABC):
     @abstractmethod
     def deviance(self, deaths: Floats, exposure: Floats, mx: Floats) -> Floats: ...
 
@@ -20,7 +23,7 @@ class Likelihood(ABC):
         """Rates moved in the proportion that takes `start` to `to`."""
 
 
-class Poisson(Likelihood):
+class Poisson(DeathDistribution):
     def deviance(self, deaths: Floats, exposure: Floats, mx: Floats) -> Floats:
         expected = exposure * mx
         return np.asarray(2 * (xlogy(deaths, deaths / expected) - deaths + expected))
@@ -33,7 +36,7 @@ class Poisson(Likelihood):
         return mx * (to / start)
 
 
-class Binomial(Likelihood):
+class Binomial(DeathDistribution):
     """Deaths among the initial exposure E + D/2, each with probability q = m / (1 + m/2)."""
 
     def deviance(self, deaths: Floats, exposure: Floats, mx: Floats) -> Floats:
@@ -58,7 +61,7 @@ def initial_exposure(deaths: Floats, exposure: Floats) -> Floats:
 
 
 def probability(mx: Floats) -> Floats:
-    return np.minimum(mx / (1 + mx / 2), 1 - 1e-12)
+    return np.minimum(mx / (1 + mx / 2), _HIGHEST_Q)
 
 
 def central_rate(qx: Floats) -> Floats:

@@ -1,6 +1,8 @@
-"""Simulated paths of a fit: its own futures, each moved as a refit moves the central forecast.
+"""The simulated paths that give a forecast its intervals.
 
-The futures come from the fit and not from its refits, whose data hold the sampling noise twice.
+The fit simulates each path. The error in its parameters is then added, by moving the path as far
+as a refit to resampled deaths moves the central forecast. The refits do not simulate paths
+themselves, because their data hold the sampling noise twice.
 """
 
 from collections.abc import Iterator
@@ -10,10 +12,12 @@ from typing import Protocol
 import numpy as np
 
 from ...domain.errors import ModelError
+from ...domain.notes import Message
 from ..arrays import Floats
 
+# A refit costs far more than a path, so paths share refits. The numbers are a matter of speed.
 PATHS_PER_REFIT, LEAST_REFITS, MOST_REFITS = 20, 10, 50
-MOST_RATIO = 100  # of a path's rate to the central one, either way
+MOST_RATIO = 100  # a path's rate stays within this factor of the central one, to avoid overflow
 _BLOCK = 100  # paths simulated at once, which bounds the memory
 
 
@@ -52,12 +56,10 @@ def draw_paths(
             capped += int((~inside & ~lost).sum())
             drawn = np.where(lost, middle, drawn.clip(low, high))
         paths[..., start : start + _BLOCK] = drawn
-    for count, text in (
-        (capped, f"were capped at a factor of {MOST_RATIO} from the central forecast"),
-        (undefined, "were not numbers, and took the central forecast's value"),
-    ):
-        if count:
-            notes.append(f"{count:,} of the {paths.size:,} simulated rates {text}.")
+    if capped:
+        notes.append(Message("forecast.capped", count=capped, total=paths.size, ratio=MOST_RATIO))
+    if undefined:
+        notes.append(Message("forecast.undefined", count=undefined, total=paths.size))
     return paths, notes
 
 
@@ -74,13 +76,13 @@ def _moves(
             logs = np.log(refit.from_observed(mx) if from_observed else mx)
             if np.isfinite(logs).all():
                 found.append(logs)
-    failed = f"{count - len(found)} of {count} refits to resampled deaths failed"
+    failed = count - len(found)
     if len(found) < 2:
-        return None, [f"{failed}, so the intervals lack the error in the parameters."]
+        return None, [Message("forecast.no_refits", failed=failed, count=count)]
     # Resampling makes more empty cells, which biases every refit alike. So only their spread is
     # kept, and each departure is used in both directions.
     departures = np.stack(found, axis=-1)
     departures -= np.median(departures, axis=-1, keepdims=True)
     moves = np.exp(np.stack([departures, -departures], axis=-1)).reshape(*found[0].shape, -1)
-    note = f"{failed}, so the intervals may understate the error in the parameters."
-    return moves, [note] if len(found) < count else []
+    note = Message("forecast.failed_refits", failed=failed, count=count)
+    return moves, [note] if failed else []

@@ -1,4 +1,4 @@
-"""Models see deaths in the groups in which they were registered. This carries rates across."""
+"""Conversion of rates between single ages and the registered groups that the models fit."""
 
 from dataclasses import dataclass
 from functools import cached_property

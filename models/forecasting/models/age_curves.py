@@ -10,8 +10,13 @@ from scipy.optimize import isotonic_regression
 from ...arrays import Floats
 from ...experience import Experience
 
-RISING_FROM = 65
-_KNOTS = 30
+RISING_FROM = 65  # as in Hyndman and Ullah (2007)
+# The rest is set by judgement.
+_AGE_POWER = 0.4  # stretches childhood, where log rates bend most
+_KNOTS, _KNOT_CROWDING = 30, 1.3  # a power above 1 puts more knots at young ages
+_REWEIGHTINGS = 4
+_MARGIN = 2  # how far a curve may leave the range of the observed log rates
+_STIFFNESSES = np.logspace(-4, 4, 33)
 _JUMP_PENALTY = 10.0  # in deaths: what it takes for the last age to leave the curve by half
 
 
@@ -33,10 +38,10 @@ def smooth_curves(data: Experience, logs: Floats) -> Floats:
     penalty = jump + bending * _stiffness(basis, bending, jump, logs, weights.mean(axis=1))
     products = (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)
     curves, pull = logs, weights * logs
-    for _ in range(4):
+    for _ in range(_REWEIGHTINGS):
         system = (weights.T @ products).reshape(-1, size, size) + penalty
         curves = basis @ np.linalg.solve(system, (pull.T @ basis)[:, :, None])[:, :, 0].T
-        curves = np.clip(curves, logs.min() - 2, logs.max() + 2)
+        curves = np.clip(curves, logs.min() - _MARGIN, logs.max() + _MARGIN)
         weights = exposure * np.exp(curves)
         pull = weights * curves + deaths - weights
 
@@ -49,8 +54,8 @@ def smooth_curves(data: Experience, logs: Floats) -> Floats:
 @lru_cache(maxsize=32)
 def _spline(ages: tuple[int, ...]) -> tuple[Floats, Floats]:
     """A natural cubic basis and its roughness. The last column lets an open group jump."""
-    x = np.array(ages, dtype=float) ** 0.4
-    picks = np.round(np.linspace(0, 1, _KNOTS) ** 1.3 * (len(x) - 1)).astype(int)
+    x = np.array(ages, dtype=float) ** _AGE_POWER
+    picks = np.round(np.linspace(0, 1, _KNOTS) ** _KNOT_CROWDING * (len(x) - 1)).astype(int)
     knots = x if len(x) <= _KNOTS else x[np.unique(picks)]
     spline = CubicSpline(knots, np.eye(len(knots)), bc_type="natural")
     gaps, bends = np.diff(knots), spline(knots, 2)
@@ -64,6 +69,5 @@ def _stiffness(basis: Floats, bending: Floats, jump: Floats, logs: Floats, death
     weighted = basis.T * deaths
     roughness, modes = eigh(bending, weighted @ basis + jump)
     signal = ((modes.T @ weighted @ logs) ** 2).mean(axis=1)
-    grid = np.logspace(-4, 4, 33)
-    kept = 1 / (1 + np.outer(grid, np.maximum(roughness, 0)))
-    return float(grid[np.argmin((1 - kept) ** 2 @ signal + 2 * kept.sum(axis=1))])
+    kept = 1 / (1 + np.outer(_STIFFNESSES, np.maximum(roughness, 0)))
+    return float(_STIFFNESSES[np.argmin((1 - kept) ** 2 @ signal + 2 * kept.sum(axis=1))])

@@ -11,6 +11,8 @@ from ..contract import Fit
 from ..time_series.box_jenkins import diagnose
 from ..time_series.processes import Process
 
+_ZERO_SUM = 1e-8  # an age pattern whose sum is smaller cannot be scaled to a sum of 1
+
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class FactorFit(Fit):
@@ -41,11 +43,6 @@ class FactorFit(Fit):
         return diagnose(names, self.processes)
 
 
-def process_of(fit: Fit) -> Process | None:
-    """The process of a fit that has just one, for its refits to reuse."""
-    return fit.processes[0] if isinstance(fit, FactorFit) else None
-
-
 def factor_rates(level: Floats, patterns: Floats, indices: Floats) -> Floats:
     return np.exp(level.reshape(-1, *[1] * (indices.ndim - 1)) + np.tensordot(patterns, indices, 1))
 
@@ -54,5 +51,5 @@ def first_factor(centred: Floats) -> tuple[Floats, Floats]:
     """The b and k of the best approximation b(x) k(t), with b summing to 1 where it can."""
     u, s, vt = np.linalg.svd(centred, full_matrices=False)
     total = u[:, 0].sum()
-    scale = total if abs(total) > 1e-8 else 1.0
+    scale = total if abs(total) > _ZERO_SUM else 1.0
     return u[:, 0] / scale, s[0] * vt[0] * scale

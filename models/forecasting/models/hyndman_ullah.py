@@ -1,11 +1,12 @@
 """Hyndman-Ullah: curves smoothed over age, their principal components, a time series for each."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, cast
 
 import numpy as np
 from pydantic import Field
 
+from ....domain.notes import Message
 from ...arrays import Floats, Ints, Mask
 from ...experience import Experience
 from ..contract import Fit, Model, Parameter
@@ -13,13 +14,15 @@ from ..time_series.arima_search import search_arima
 from ..time_series.indices import LEAST_VALUES
 from ..time_series.processes import Arimas, Process, RandomWalk
 from .age_curves import smooth_curves
-from .factors import FactorFit, factor_rates, process_of
-from .log_rates import log_rates
+from .factors import FactorFit, factor_rates
+from .log_rates import EQUAL_WEIGHTS, log_rates
 
+# The test for outlying years is ours and not the paper's. Its limits are set by judgement.
 _NEIGHBOURS = 6  # enough for their median to withstand two shock years in a row
 _OUTLYING = 3.5  # times the median year's distance from its neighbours
 _LEAST_SHOCK = 0.08  # in log rate; less is a hard winter or a bend in the trend
 _LEAST_ROBUST_YEARS = 5
+_LEAST_SMOOTHED_AGES = 4  # a cubic has four coefficients
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,19 +35,19 @@ class HyndmanUllah(Model):
     time_series: Literal["random_walk", "arima"] = "random_walk"
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> FactorFit:
-        return self.estimate(fit.data.with_deaths(rng.poisson(fit.data.deaths)), process_of(fit))
+        data = fit.data.with_deaths(rng.poisson(fit.data.deaths))
+        return self.estimate(data, cast(FactorFit, fit).processes[0])
 
     def estimate(self, data: Experience, like: Process | None = None) -> FactorFit:
         curves, notes = log_rates(data)
-        if self.smooth and len(data.ages) > 3:
+        if self.smooth and len(data.ages) >= _LEAST_SMOOTHED_AGES:
             curves = smooth_curves(data, curves)
-            notes = [note for note in notes if not note.startswith("Weights")]
+            notes = [note for note in notes if note != EQUAL_WEIGHTS]
         elif self.smooth:
-            notes.append("The ages are too few to smooth.")
+            notes.append(Message("fit.unsmoothed"))
         kept = ~_outlying(curves, data) if self.robust else np.ones(len(data.years), dtype=bool)
         if not kept.all():
-            named = ", ".join(map(str, data.years[~kept]))
-            notes.append(f"Outlying years were left out of the components and the trend: {named}.")
+            notes.append(Message("fit.outlying_years", years=data.years[~kept]))
         years = data.years[kept]
 
         level = curves[:, kept].mean(axis=1)
@@ -53,13 +56,13 @@ class HyndmanUllah(Model):
         u, s, vt = np.linalg.svd(root * (curves[:, kept] - level[:, None]), full_matrices=False)
         count = min(self.components, len(years) - 1, len(level))
         if count < self.components:
-            notes.append(f"The data allow {count} of the {self.components} components.")
+            notes.append(Message("fit.fewer_components", count=count, asked=self.components))
         signs = np.where(u[:, :count].sum(axis=0) < 0, -1, 1)
         patterns, scores = signs * u[:, :count] / root, (signs * s[:count])[:, None] * vt[:count]
 
         processes: list[Process] = [RandomWalk.fit(scores, years)]
         if self.time_series == "arima" and len(years) < LEAST_VALUES:
-            notes.append(f"{len(years)} years are too few to choose an ARIMA; random walks served.")
+            notes.append(Message("fit.no_arima_search", count=len(years)))
         elif like:
             processes = [like.on(scores, years)]
         elif self.time_series == "arima":

@@ -2,29 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
+from ....domain.notes import Message
 from ...arrays import Floats, Mask
 from ...experience import Experience
 from ...life_tables import life_table
 from ..contract import Fit, Model, Parameter
 from ..time_series.indices import ArimaOrder, index_process, order_notes
 from ..time_series.processes import Process
-from .factors import FactorFit, factor_rates, first_factor, process_of
+from .factors import FactorFit, factor_rates, first_factor
 from .log_rates import log_rates
+
+# Newton's method for k. No step moves a log rate by more than LONGEST_STEP.
+LONGEST_STEP, _MOST_STEPS, _TOLERANCE = 0.5, 30, 1e-10
 
 
 @dataclass(frozen=True, kw_only=True)
 class LeeCarter(Model):
-    """Lee and Carter (1992). `adjust` names what k is solved again to match in each year."""
+    """Lee and Carter (1992). With `adjust`, each year's k is solved again to match that total."""
 
     adjust: Literal["none", "deaths", "life_expectancy"] = "none"
     period_order: ArimaOrder | None = None  # None is a random walk with drift
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> FactorFit:
-        return self.estimate(fit.data.with_deaths(rng.poisson(fit.data.deaths)), process_of(fit))
+        data = fit.data.with_deaths(rng.poisson(fit.data.deaths))
+        return self.estimate(data, cast(FactorFit, fit).processes[0])
 
     def estimate(self, data: Experience, like: Process | None = None) -> FactorFit:
         logs, notes = log_rates(data)
@@ -33,9 +38,7 @@ class LeeCarter(Model):
         if self.adjust != "none":
             kt, matched = self._adjusted(data, logs, ax, bx, kt)
             if not matched.all():
-                years = ", ".join(map(str, data.years[~matched]))
-                what = self.adjust.replace("_", " ")
-                notes.append(f"No k matches the {what} of {years}, so it was left unadjusted.")
+                notes.append(Message(f"fit.unmatched_{self.adjust}", years=data.years[~matched]))
         notes += order_notes(self.period_order, len(kt), "period")
         process = (
             like.on(kt, data.years) if like else index_process(kt, data.years, self.period_order)
@@ -74,16 +77,16 @@ class LeeCarter(Model):
         def miss(k: Floats) -> Floats:
             return np.log(measure(factor_rates(ax, bx[:, None], k[None])) / target)
 
-        return roots(miss, kt, reach=0.5 / np.abs(bx).max())
+        return roots(miss, kt, reach=LONGEST_STEP / np.abs(bx).max())
 
 
 def roots(miss: Callable[[Floats], Floats], start: Floats, reach: float) -> tuple[Floats, Mask]:
     """Newton's method on every year at once. A year with no root keeps its start."""
     k, nudge = start, 1e-6 * reach
     with np.errstate(divide="ignore", invalid="ignore"):
-        for _ in range(30):
+        for _ in range(_MOST_STEPS):
             error = miss(k)
-            if (found := np.abs(error) < 1e-10).all():
+            if (found := np.abs(error) < _TOLERANCE).all():
                 break
             step = np.nan_to_num(error * nudge / (miss(k + nudge) - error))
             k = np.where(found, k, k - np.clip(step, -reach, reach))

@@ -1,20 +1,21 @@
 """Lee-Carter on the odds of dying: logit q = a(x) + b(x) k(t)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 from scipy.special import expit
 
+from ....domain.notes import Message
 from ...arrays import Floats
 from ...experience import Experience
 from ..contract import Fit, Model, Parameter
-from ..likelihood import BINOMIAL, central_rate, initial_exposure
+from ..likelihood import BINOMIAL, HALF_DEATH, central_rate, initial_exposure
 from ..time_series.indices import ArimaOrder, index_process, order_notes
 from ..time_series.processes import Process
-from .factors import FactorFit, first_factor, process_of
-from .lee_carter import roots
-from .log_rates import HALF_DEATH, cell_note, log_rates
+from .factors import FactorFit, first_factor
+from .lee_carter import LONGEST_STEP, roots
+from .log_rates import cell_note, log_rates
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -26,16 +27,18 @@ class LogitFit(FactorFit):
 
 @dataclass(frozen=True, kw_only=True)
 class LeeCarterLogit(Model):
-    """After Iranpanah and Tavassoli, whose own estimate of q is `deaths="two_year"`.
+    """The model of Iranpanah and Tavassoli.
 
-    That averages each year's deaths with the next's, over one year's lives.
+    `deaths="two_year"` gives their estimate of q: the mean of this year's and next year's deaths,
+    divided by this year's lives.
     """
 
     deaths: Literal["same_year", "two_year"] = "same_year"
     period_order: ArimaOrder | None = (1, 1, 0)  # None is a random walk with drift
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> LogitFit:
-        return self.estimate(fit.data.with_deaths(rng.poisson(fit.data.deaths)), process_of(fit))
+        data = fit.data.with_deaths(rng.poisson(fit.data.deaths))
+        return self.estimate(data, cast(FactorFit, fit).processes[0])
 
     def estimate(self, data: Experience, like: Process | None = None) -> LogitFit:
         lives = np.where(data.usable, initial_exposure(data.deaths, data.exposure), 0)
@@ -50,10 +53,9 @@ class LeeCarterLogit(Model):
         def miss(k: Floats) -> Floats:
             return np.asarray(np.log((lives * qx(k)).sum(axis=0) / total))
 
-        kt, matched = roots(miss, kt, reach=0.5 / np.abs(bx).max())
+        kt, matched = roots(miss, kt, reach=LONGEST_STEP / np.abs(bx).max())
         if not matched.all():
-            years = ", ".join(map(str, data.years[~matched]))
-            notes.append(f"No k matches the deaths of {years}, so it was left unadjusted.")
+            notes.append(Message("fit.unmatched_deaths", years=data.years[~matched]))
         ax, kt = ax + bx * kt.mean(), kt - kt.mean()
         order = self.period_order
         return LogitFit(
@@ -78,11 +80,11 @@ class LeeCarterLogit(Model):
             paired = np.zeros(data.shape, dtype=bool)
             paired[:, :-1] = data.usable[:, 1:] & (np.diff(data.years) == 1)
             dying[paired] = (dying + np.roll(dying, -1, axis=1))[paired] / 2
-            notes += cell_note(data, data.usable & ~paired, "have no next year, and use their own.")
+            notes += cell_note("fit.no_next_year", data, data.usable & ~paired)
         surviving = lives - dying
         few = data.usable & (dying > 0) & (surviving < HALF_DEATH)
         surviving[few] = HALF_DEATH
-        notes += cell_note(data, few, f"had their survivors raised to {HALF_DEATH}.")
+        notes += cell_note("fit.survivors_raised", data, few, least=HALF_DEATH)
         # The odds are a rate of deaths to survivors, and have the same holes to fill.
         odds = Experience(data.ages, data.years, dying, surviving.clip(0), weights=data.weights)
         logits, filled = log_rates(odds)

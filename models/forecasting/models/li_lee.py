@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....domain.errors import ModelError
+from ....domain.notes import Message
 from ...experience import Experience
 from ..contract import Fit, Model, Parameter
 from ..time_series.autoregression import Autoregression
@@ -36,10 +37,10 @@ class LiLee(Model):
         logs, notes = log_rates(data)
         if self.group:
             pooled, pooled_notes = log_rates(_pool(data, self.group))
-            notes += [f"In the group's total: {note}" for note in pooled_notes]
+            notes += [Message("fit.in_group", remark=note) for note in pooled_notes]
         else:
             pooled = logs
-            notes.append("No group was given, so the population is its own group.")
+            notes.append(Message("fit.no_group"))
         common_bx, common_kt = first_factor(pooled - pooled.mean(axis=1, keepdims=True))
         ax = logs.mean(axis=1)
         bx, kt = first_factor(logs - ax[:, None] - np.outer(common_bx, common_kt))

@@ -1,12 +1,14 @@
-"""A complete surface of log death rates, for the models that cannot do with less."""
+"""A complete surface of log death rates, for the models that need a rate in every cell."""
 
 import numpy as np
 
 from ....domain.errors import ModelError
+from ....domain.notes import Message
 from ...arrays import Floats, Ints, Mask
 from ...experience import Experience
+from ..likelihood import HALF_DEATH
 
-HALF_DEATH = 0.5
+EQUAL_WEIGHTS = Message("fit.equal_weights")
 _LEAST_EXPOSURE = 1.0  # below it, half a death would invent a rate of any size
 
 
@@ -21,26 +23,26 @@ def log_rates(data: Experience) -> tuple[Floats, list[str]]:
     logs[known] = np.log(np.where(empty, HALF_DEATH, data.deaths)[known] / data.exposure[known])
     _fill(logs, known, data.ages, data.years)
 
-    filled = "were filled from the nearest years or ages."
     notes = [
-        *cell_note(data, empty & known, f"with no deaths were taken as {HALF_DEATH} deaths."),
-        *cell_note(data, slight, f"with no deaths in under one person-year {filled}"),
-        *cell_note(data, ~data.usable, f"without exposure or weight {filled}"),
+        *cell_note("fit.no_deaths", data, empty & known, deaths=HALF_DEATH),
+        *cell_note("fit.slight_exposure", data, slight),
+        *cell_note("fit.filled", data, ~data.usable),
     ]
     if np.ptp(data.weights[known]) > 0:
-        notes.append("Weights above 0 all count alike in the trend.")
+        notes.append(EQUAL_WEIGHTS)
     return logs, notes
 
 
-def cell_note(data: Experience, cells: Mask, text: str) -> list[str]:
+def cell_note(key: str, data: Experience, cells: Mask, **parameters: float) -> list[str]:
+    """A remark that counts and locates these cells, or none if there are none."""
     if not cells.any():
         return []
-    ages, years = data.ages[cells.any(axis=1)], data.years[cells.any(axis=0)]
-    return [f"{cells.sum()} cells (ages {_span(ages)}, years {_span(years)}) {text}"]
+    ages, years = _ends(data.ages[cells.any(axis=1)]), _ends(data.years[cells.any(axis=0)])
+    return [Message(key, count=cells.sum(), ages=ages, years=years, **parameters)]
 
 
-def _span(labels: Ints) -> str:
-    return f"{labels[0]}-{labels[-1]}" if len(labels) > 1 else str(labels[0])
+def _ends(labels: Ints) -> Ints:
+    return np.unique(labels[[0, -1]])
 
 
 def _fill(logs: Floats, known: Mask, ages: Ints, years: Ints) -> None:

@@ -11,7 +11,8 @@ from ..contract import Fit, Model, Parameter
 from ..time_series.processes import RandomWalk
 from .log_rates import log_rates
 
-_SPAN = 2 / 3
+_SPAN = 2 / 3  # the usual default of lowess
+_LEAST_SMOOTHED_AGES = 6  # with fewer, a local line would pass through every point
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -55,7 +56,7 @@ class AgeRandomWalk(Model):
 def _smoothed(drift: Floats) -> Floats:
     from statsmodels.nonparametric.smoothers_lowess import lowess  # slow to import
 
-    if len(drift) < 6:  # a local line would pass through every point
+    if len(drift) < _LEAST_SMOOTHED_AGES:
         return drift
     ranks = np.arange(len(drift), dtype=float)
     return np.asarray(lowess(drift, ranks, frac=_SPAN, return_sorted=False), dtype=float)

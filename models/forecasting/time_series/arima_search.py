@@ -9,14 +9,16 @@ from ....domain.errors import ModelError
 from ...arrays import Floats, Ints
 from .processes import Arima
 
-_KPSS_5_PERCENT = 0.463
+_KPSS_5_PERCENT = 0.463  # the critical value for a constant level (Kwiatkowski et al. 1992)
+_LEAST_TESTED = 4  # values
 _LEAST_ROOT = 1.01  # nearer the unit circle, a fit is unstable
 
 
 def kpss(values: Floats) -> float:
     """The KPSS statistic, which is large where the level is not constant."""
+    # statsmodels' agrees to 1e-15, but takes 3 s to import, and every fit's diagnostics need this.
     centred, n = values - values.mean(), len(values)
-    lags = int(3 * np.sqrt(n) / 13)
+    lags = int(3 * np.sqrt(n) / 13)  # the short lag rule of R's forecast package
     variance = centred @ centred + sum(
         2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1)
     )
@@ -26,7 +28,7 @@ def kpss(values: Floats) -> float:
 def differences(values: Floats, most: int = 2) -> int:
     """How often to difference before the KPSS test accepts a constant level."""
     for d in range(most):
-        if len(values) < 4 or np.ptp(values) <= 1e-10 * np.abs(values).max():
+        if len(values) < _LEAST_TESTED or np.ptp(values) <= 1e-10 * np.abs(values).max():
             return d
         if kpss(values) < _KPSS_5_PERCENT:
             return d

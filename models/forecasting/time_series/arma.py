@@ -4,9 +4,11 @@ import numpy as np
 
 from ...arrays import Floats
 
+_LEAST_INFORMATION = 4  # caps a coefficient's standard error at 0.5
+
 
 def innovations(values: Floats, ar: Floats, ma: Floats) -> Floats:
-    """Of a zero-mean series, taking all before it as 0."""
+    """The innovations of a zero-mean series, taking all earlier values as 0."""
     errors = np.convolve(values, np.append(1, -ar))[: len(values)]
     for t in range(1, len(errors) if len(ma) else 0):
         past = errors[:t][::-1][: len(ma)]
@@ -46,7 +48,7 @@ def drawn_coefficients(
     ]
     information, axes = np.linalg.eigh(length * np.array(rows) @ np.array(rows).T)
     # Where AR and MA terms cancel, the information vanishes, but the coefficients stay bounded.
-    root = axes / np.sqrt(np.maximum(information, 4))
+    root = axes / np.sqrt(np.maximum(information, _LEAST_INFORMATION))
     draws = estimates + root @ rng.standard_normal((len(estimates), count))
     if p:
         companion = np.tile(np.eye(p, k=-1), (count, 1, 1))

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from .arma import continued
-from .processes import Process, Summary, spreads, white_likelihood
+from .processes import IndexSummary, Process, spreads, white_likelihood
 
 _MOST = 0.999  # keeps the process reverting
+_ROUNDS, _GRID_POINTS = 5, 41  # a grid search that finds the coefficient to about 3e-7
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Autoregression(Process):
         low, high, gaps = -_MOST, _MOST, np.diff(years)
         if not (gaps % 2).any():  # the sign cannot be told
             low = 0.0
-        for _ in range(5):  # each grid spans two steps of the one before
-            grid = np.linspace(low, high, 41)
+        for _ in range(_ROUNDS):  # each grid spans two steps of the one before
+            grid = np.linspace(low, high, _GRID_POINTS)
             kept = np.zeros((len(grid), len(values)))  # the share of the previous value
             kept[:, 1:] = grid[:, None] ** gaps
             spread = (1 - kept**2) / (1 - grid[:, None] ** 2)
@@ -52,8 +53,10 @@ class Autoregression(Process):
     def on(self, values: Floats, steps: Ints) -> "Autoregression":
         return Autoregression.fit(values.ravel(), steps)
 
-    def summaries(self) -> list[Summary]:
+    def summaries(self) -> list[IndexSummary]:
         estimates = {"ar1": self.ar1, "sigma2": self.sigma2}
         return [
-            Summary("ARIMA(1,0,0)", estimates, self.residuals, self.values, self.log_likelihood)
+            IndexSummary(
+                "ARIMA(1,0,0)", estimates, self.residuals, self.values, self.log_likelihood
+            )
         ]

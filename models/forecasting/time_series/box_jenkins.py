@@ -1,4 +1,4 @@
-"""Box-Jenkins diagnostics: whether a process has left only white noise of its index."""
+"""Box-Jenkins diagnostics: tests of whether an index's residuals are white noise."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,9 +9,11 @@ from scipy.special import chdtrc
 
 from ...arrays import Floats
 from .arima_search import kpss
-from .processes import Process, Summary
+from .processes import IndexSummary, Process
 
-_LAGS_SHOWN, _LAGS_TESTED = 5, 10
+_LAGS_SHOWN = 5
+_LAGS_TESTED = 10  # or a fifth of the series: Hyndman's rule for data without seasons
+_LEAST_RESIDUALS = 4
 
 
 def diagnose(names: Sequence[str], processes: Iterable[Process]) -> list[dict[str, Any]]:
@@ -26,16 +28,17 @@ def diagnose(names: Sequence[str], processes: Iterable[Process]) -> list[dict[st
         ]
 
 
-def _statistics(summary: Summary) -> dict[str, float]:
+def _statistics(summary: IndexSummary) -> dict[str, float]:
     found, n = dict(summary.coefficients), len(summary.residuals)
     centred = summary.residuals - summary.residuals.mean()
-    if n < 4 or not centred.any():
+    if n < _LEAST_RESIDUALS or not centred.any():
         return found
     if spare := max(n - (size := len(found)) - 1, 0):
         found["aicc"] = 2 * size * (1 + (size + 1) / spare) - 2 * summary.log_likelihood
     arma = sum(name[:2] in ("ar", "ma") for name in summary.coefficients)
     acf = np.correlate(centred, centred, "full")[n - 1 :] / (centred @ centred)
     lags = np.arange(1, min(max(min(_LAGS_TESTED, n // 5), arma + 3), n - 1) + 1)
+    # statsmodels' Ljung-Box agrees to 8 digits, but takes 3 s to import in every process.
     if len(lags) > arma:
         found["ljung_box"] = statistic = n * (n + 2) * np.sum(acf[lags] ** 2 / (n - lags))
         found |= {"ljung_box_lags": len(lags), "ljung_box_p": chdtrc(len(lags) - arma, statistic)}

@@ -1,10 +1,11 @@
-"""From a model's option to the process that continues its indices."""
+"""The choice of a time series for a model's indices, from its options."""
 
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from ....domain.notes import Message
 from ...arrays import Floats, Ints
 from .arima_search import search_arima
 from .processes import Arima, Arimas, Order, Process, RandomWalk
@@ -12,7 +13,7 @@ from .processes import Arima, Arimas, Order, Process, RandomWalk
 Count = Annotated[int, Field(ge=0)]
 ArimaOrder = tuple[Count, Annotated[int, Field(ge=0, le=2)], Count] | Literal["auto"]
 Choice = Order | Literal["auto"] | None
-LEAST_VALUES = 10  # for an ARIMA
+LEAST_VALUES = 10  # by judgement, a shorter series cannot support an ARIMA
 
 
 def index_process(values: Floats, steps: Ints, order: Choice) -> Process:
@@ -28,14 +29,11 @@ def index_process(values: Floats, steps: Ints, order: Choice) -> Process:
 
 
 def order_notes(order: Choice, count: int, index: Literal["period", "cohort"]) -> list[str]:
-    """Says so where `index_process` cannot give the ARIMA that was asked for."""
+    """A remark if the series is too short for the ARIMA that was asked for."""
     if order is None or not _too_few(order, count):
         return []
-    return [
-        f"{count} {'years' if index == 'period' else 'cohorts'} are too few for an "
-        f"ARIMA{'' if order == 'auto' else order}, so the {index} index is a random walk "
-        f"{'with' if _drifts(order) else 'without'} drift."
-    ]
+    key = f"fit.{index}_walk_{'with' if _drifts(order) else 'without'}_drift"
+    return [Message(key, count=count, arima=f"ARIMA{'' if order == 'auto' else order}")]
 
 
 def _too_few(order: Order | Literal["auto"], count: int) -> bool:

@@ -19,7 +19,7 @@ _QUIET = threading.Lock()  # warning filters belong to the process, not the thre
 _MOST_SPREAD = 4  # times the estimated standard deviation
 
 
-class Summary(NamedTuple):
+class IndexSummary(NamedTuple):
     """What the diagnostics need to know of one index."""
 
     name: str
@@ -40,10 +40,10 @@ class Process(ABC):
 
     @abstractmethod
     def on(self, values: Floats, steps: Ints) -> "Process":
-        """The like process for resampled indices, with no search and no costly fit."""
+        """The same kind of process for resampled indices, without a new search or costly fit."""
 
     @abstractmethod
-    def summaries(self) -> list[Summary]: ...
+    def summaries(self) -> list[IndexSummary]: ...
 
 
 def spreads(freedom: int, count: int, rng: np.random.Generator) -> Floats:
@@ -97,13 +97,13 @@ class RandomWalk(Process):
     def on(self, values: Floats, steps: Ints) -> "RandomWalk":
         return RandomWalk.fit(values, steps, drifts=self.drifts)
 
-    def summaries(self) -> list[Summary]:
+    def summaries(self) -> list[IndexSummary]:
         name = f"random walk {'with' if self.drifts else 'without'} drift"
         found = []
         for drift, shocks in zip(self.drift, self.shocks, strict=True):
             coefficients = {"drift": drift} if self.drifts else {}
             coefficients["sigma2"] = shocks @ shocks / self.freedom
-            found.append(Summary(name, coefficients, shocks, shocks, white_likelihood(shocks)))
+            found.append(IndexSummary(name, coefficients, shocks, shocks, white_likelihood(shocks)))
         return found
 
 
@@ -178,7 +178,7 @@ class Arima(Process):
         # The recursion starts from approximate innovations, so it gives only the departures.
         return self.mean(horizon).T + paths - self._ahead(*self._weights, np.zeros((horizon, 1)))
 
-    def summaries(self) -> list[Summary]:
+    def summaries(self) -> list[IndexSummary]:
         name = "ARIMA({},{},{})".format(*self.order)
         name += f" with {self._constant}" if self._constant else ""
         residuals, likelihood = self.residuals, white_likelihood(self.residuals)
@@ -186,7 +186,7 @@ class Arima(Process):
             residuals = self.scale * np.asarray(self.result.resid)[self.order[1] :]
             residuals = residuals[np.isfinite(residuals)]
             likelihood = self.result.llf - len(residuals) * np.log(self.scale)
-        return [Summary(name, self.coefficients, residuals, self._centred, likelihood)]
+        return [IndexSummary(name, self.coefficients, residuals, self._centred, likelihood)]
 
     @cached_property
     def residuals(self) -> Floats:
@@ -241,7 +241,7 @@ class Arimas(Process):
             raise ModelError(f"There are {len(values)} indices for {len(self.parts)} processes.")
         return Arimas([part.on(row, steps) for part, row in zip(self.parts, values, strict=True)])
 
-    def summaries(self) -> list[Summary]:
+    def summaries(self) -> list[IndexSummary]:
         return [summary for part in self.parts for summary in part.summaries()]
 
 

@@ -8,16 +8,18 @@ from scipy.linalg import blas, cholesky, solve_triangular
 from scipy.special import expit, logit
 
 from .....domain.errors import ModelError
+from .....domain.notes import Message
 from ....arrays import Floats, Ints, Mask
 from ....experience import Experience
 from ...contract import Fit
-from ...likelihood import central_rate, initial_exposure, probability
-from ...models.log_rates import HALF_DEATH, cell_note
+from ...likelihood import HALF_DEATH, central_rate, initial_exposure, probability
+from ...models.log_rates import cell_note
 from .refits import refits
 from .variogram import Shape, Variogram, fit_variogram
 
 MAX_SPATIAL_CELLS = 10_000  # their covariance takes 800 MB
-ROUNDS, TRIALS = 2, 32  # of the correction to the variogram
+ROUNDS, TRIALS = 2, 32  # rounds of correction to the variogram, and trial refits in each
+_EXACT_FIT = 1e-9  # a median relative residual below this is rounding error
 
 
 class Sampler(NamedTuple):
@@ -58,7 +60,7 @@ def residual(
             f"{used.sum():,}. Fit fewer ages or years."
         )
     seen = used & (data.deaths > 0)
-    if np.median(np.abs(fit.mx[seen] / data.mx[seen] - 1)) < 1e-9:
+    if np.median(np.abs(fit.mx[seen] / data.mx[seen] - 1)) < _EXACT_FIT:
         raise ModelError(
             "The fit repeats the observed rates, so it has no residuals. Use method='poisson'."
         )
@@ -77,10 +79,10 @@ def residual(
         left = [
             np.where(used, (each.data.deaths - data.exposure * each.mx) / scale, np.nan)
             for each in trials
-            if isinstance(each, Fit)
+            if not isinstance(each, ModelError)
         ]
         if not left:
-            note = "No trial refit converged, so the variogram may understate the correlation."
+            note = Message("bootstrap.uncorrected_variogram")
             residuals = residuals._replace(notes=(note,))
             break
         variogram = variogram.corrected(np.array(left), *axes, raw)
@@ -124,7 +126,7 @@ def _of_logits(fit: Fit, used: Mask) -> Residuals:
     counts = np.array([data.deaths, initial_exposure(data.deaths, data.exposure) - data.deaths])
     dying, surviving = np.maximum(counts, HALF_DEATH)
     observed, raised = np.log(dying / surviving), used & (counts < HALF_DEATH).any(axis=0)
-    notes = cell_note(data, raised, f"had their deaths or survivors raised to {HALF_DEATH}.")
+    notes = cell_note("bootstrap.counts_raised", data, raised, least=HALF_DEATH)
     return Residuals(
         observed - logit(probability(fit.mx)),
         lambda drawn: data.exposure * central_rate(expit(observed - drawn)),

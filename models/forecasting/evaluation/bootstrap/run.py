@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from .....domain.errors import ModelError
+from .....domain.notes import Message
 from ....arrays import Floats
 from ...contract import MAX_REPLICATES, Fit
 from ...models.log_rates import cell_note
@@ -17,6 +18,7 @@ from .variogram import Shape
 Method = Literal["poisson", "binomial", "residual", "spatial"]
 Around = Literal["fitted", "observed"]
 BATCH = 16  # small enough to stay in the processor's cache
+_LEAST_FOR_BIAS = 30  # replicates; with fewer, their mean is too noisy to show a bias
 
 
 def bootstrap(
@@ -30,10 +32,29 @@ def bootstrap(
     around: Around | None = None,
     variogram: Shape | None = None,
 ) -> Bootstrap:
-    """Refit to `replicates` sets of resampled deaths and, given a `horizon`, forecast each.
+    """Refit a model to resampled deaths, for intervals of its parameters, rates and forecast.
 
-    Without `innovations`, paths carry the error in the parameters alone. Resampled residuals
-    go `around` the fitted rates unless told. `variogram` fixes the spatial method's shape.
+    Args:
+        fit: A converged fit of any model.
+        replicates: How many sets of deaths to draw, from 1 to 100,000.
+        method: How deaths are drawn. "poisson" and "binomial" carry sampling noise alone.
+            "residual" resamples the fit's residuals independently. "spatial" keeps their
+            correlation over age and year.
+        seed: Fixes every random number.
+        horizon: Years to forecast from each refit. By default there is no forecast.
+        innovations: Whether paths include future shocks. If False, they carry the error in the
+            parameters alone, which is too narrow for prediction.
+        around: The rates to which resampled residuals are added, "fitted" (the default) or
+            "observed". Only for the "residual" and "spatial" methods.
+        variogram: The spatial method's shape, "exponential" or "spherical". By default, the one
+            that fits better.
+
+    Returns:
+        The replicates' parameters, fitted rates and paths. A replicate that fails is left out
+        and counted.
+
+    Raises:
+        ModelError: An argument is not valid, the fit did not converge, or every replicate failed.
     """
     # Imported here, so that importing jadval.models does not load SciPy's solvers.
     from . import draws
@@ -72,13 +93,12 @@ def bootstrap(
 
     notes = [*sampler.notes, *_bias_notes(fit, mx[:kept])]
     if failures:
-        text = f"{replicates - kept} of {replicates} replicates failed"
-        reason = f"Most often: {failures.most_common(1)[0][0]}"
+        failed, reason = replicates - kept, failures.most_common(1)[0][0]
         if not kept:
-            raise ModelError(f"{text}. {reason}")
-        notes.append(f"{text} and are left out, so intervals may be too narrow. {reason}")
+            raise ModelError(f"{failed} of {replicates} replicates failed. Most often: {reason}")
+        notes.append(Message("bootstrap.failed", failed=failed, count=replicates, reason=reason))
     if central:
-        partial = [] if innovations else ["The paths carry the error in the parameters alone."]
+        partial = [] if innovations else [Message("bootstrap.no_innovations")]
         more = [*central.notes, *notes, *partial]
         central = replace(central, paths=np.moveaxis(paths[:kept], 0, -1), seed=seed, notes=more)
     return Bootstrap(
@@ -94,13 +114,12 @@ def bootstrap(
 
 
 def _bias_notes(fit: Fit, mx: Floats) -> list[str]:
-    """Percentile intervals take for granted that the replicates centre on the fit."""
-    if len(mx) < 30:  # too few to tell
+    """A remark if the replicates do not centre on the fit, as percentile intervals assume."""
+    if len(mx) < _LEAST_FOR_BIAS:
         return []
     ratios = (np.log(mx[:, age] / fitted) for age, fitted in enumerate(fit.mx))
     off = np.array([np.abs(each.mean(axis=0)) > each.std(axis=0) + 1e-9 for each in ratios])
-    text = "have replicates centred over one standard deviation from the fit: doubtful intervals."
-    return cell_note(fit.data, off, text)
+    return cell_note("bootstrap.off_centre", fit.data, off)
 
 
 def _path(fit: Fit, horizon: int, rng: np.random.Generator | None) -> Floats:

@@ -1,4 +1,4 @@
-"""How residuals on the age × year grid grow apart with distance, and models of that."""
+"""The variogram: how the difference between two residuals grows with their distance."""
 
 from dataclasses import dataclass, field
 from typing import Literal, get_args
@@ -9,7 +9,8 @@ from .....domain.errors import ModelError
 from ....arrays import Floats, Ints
 
 Shape = Literal["exponential", "spherical"]
-_MOST_CORRECTION = 4
+_MOST_CORRECTION = 4  # as a factor; set by judgement, so that a noisy trial cannot dominate
+_SCANNED_RANGES = 60
 _BINS_PER_YEAR = 2  # keeps the nearest cells apart from the diagonal ones
 
 
@@ -27,9 +28,10 @@ class Variogram:
     pairs: Floats = field(repr=False)
 
     def corrected(self, residuals: Floats, ages: Ints, years: Ints, raw: Floats) -> "Variogram":
-        """The variogram of the errors that leave residuals of semivariance `raw`.
+        """The variogram corrected for the part of the errors that a fit absorbs.
 
-        `residuals`, count × ages × years, are what refits left of errors drawn from this one.
+        Errors were drawn from this variogram and refitted, which left `residuals` (count × ages ×
+        years). `raw`, the semivariance of the real residuals, is raised by the share lost.
         """
         drawn = self.nugget + self.sill - self.covariance(self.lags)
         left = _empirical(residuals, ages, years)[1]
@@ -94,7 +96,7 @@ def _least_squares(shape: Shape, lags: Floats, semivariance: Floats, pairs: Floa
         )
 
     # The misfit has several dips over the range, so a scan comes before the search.
-    scan = np.linspace(np.log(lags[0] / 4), np.log(2 * lags[-1]), 60)
+    scan = np.linspace(np.log(lags[0] / 4), np.log(2 * lags[-1]), _SCANNED_RANGES)
     best = int(np.argmin([given(each).misfit for each in scan]))
     around = scan[max(best - 1, 0)], scan[min(best + 1, len(scan) - 1)]
     return given(minimize_scalar(lambda x: given(x).misfit, bounds=around, method="bounded").x)

@@ -15,6 +15,7 @@ from ...evaluation.backtest import HeldOut, Window
 from ..hyndman_ullah import HyndmanUllah
 from .state_space import Volatility, fit_state_space, volatility
 
+# These were set with the scales of the state-space model, as `dynamics.Scales` describes.
 _PRIOR_WEIGHTS = {
     "short_memory": 0.45,
     "medium_memory": 0.3,
@@ -22,7 +23,8 @@ _PRIOR_WEIGHTS = {
     "hyndman_ullah": 0.1,
 }
 _EMPHASIS = 10  # a member with a tenth more error keeps about two fifths of its weight
-_MOST_HELD_OUT = 8
+_MOST_HELD_OUT = 8  # years; a shorter series holds out a third
+_MOST_EMPTY_SHARE = 0.05  # of cells with no deaths, for Hyndman-Ullah to be a member
 
 
 class Member(NamedTuple):
@@ -88,7 +90,7 @@ def _members(data: Experience, scales: Volatility) -> dict[str, Fit]:
         for memory in ("short", "medium", "long")
     }
     # It works on log rates, which cells with no deaths bias upwards.
-    if np.mean(data.deaths == 0) < 0.05:
+    if np.mean(data.deaths == 0) < _MOST_EMPTY_SHARE:
         with suppress(ModelError):
             fits["hyndman_ullah"] = HyndmanUllah().fit(data)
     return fits

@@ -14,13 +14,19 @@ import numpy as np
 
 from ....arrays import Floats
 
-_PATTERNS = 12
+_PATTERNS = 12  # principal components over age that are kept for each pace
+_CHILDHOOD_STRETCH = 4  # the first years of life differ most from each other
 _OPEN_GROUP_WIDTH = 15  # a grouped table's last group is open, and most of its deaths fall in this
 
 
 @dataclass(frozen=True)
 class Scales:
-    """Standard deviations of log rates, a year, and reaches over age or memories in years."""
+    """The sizes of the model's random terms.
+
+    A `reach` is a correlation length over age and a `memory` one over time, both in years. The
+    others are yearly standard deviations of log rates. The values were searched on rich countries
+    and then adjusted by eye; docs/models/ensemble.md names the countries.
+    """
 
     common_step: float = 0.007
     smooth_step: float = 0.012
@@ -41,7 +47,8 @@ class Scales:
     cohort_memory: float = 40.0
 
 
-# What is believed before any data: the yearly fall in rates, and who moves most, by age.
+# Prior beliefs, as (ages, values) to interpolate: the yearly fall in rates, and the relative size
+# of steps, shocks and cohort effects. They were set with the scales.
 _USUAL_FALL = ([0, 25, 50, 75, 100], [0.038, 0.018, 0.018, 0.021, 0.007])
 _VOLATILITY = ([20, 55, 90], [1.35, 1.0, 0.62])
 _SHOCK_REACH = ([50, 90], [1.0, 1.3])
@@ -55,7 +62,7 @@ class Dynamics:
         steps = np.diff(ages)
         widths = np.append(steps, 1 if (steps[-1:] == 1).all() else _OPEN_GROUP_WIDTH)
         age = np.array(ages) + widths / 2
-        self.place = age + 4 * np.log(age)  # the first years of life differ most from each other
+        self.place = age + _CHILDHOOD_STRETCH * np.log(age)
         n, singles = len(ages), int(widths.sum())
         self.level, self.pace = slice(0, n), slice(n, n + 2 * min(n, _PATTERNS))
         self.cohort = slice(self.pace.stop, self.pace.stop + singles)

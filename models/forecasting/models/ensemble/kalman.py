@@ -8,7 +8,16 @@ from scipy.linalg import cholesky, solve_triangular
 from ....arrays import Floats
 from ....experience import Experience
 from ....smoothing import whittaker
+from ...likelihood import HALF_DEATH
 from .dynamics import Dynamics
+
+# The prior for the first year's level. It is set by judgement, and loose enough for the data to
+# overrule it.
+_STIFFNESS = 300  # Whittaker's λ on single ages
+_MOST_WEIGHT = 500  # deaths, so that the ages with most deaths are smoothed too
+_BROAD_ERROR, _BROAD_REACH = 0.3, 15  # in log rate, and in years of age
+_LOCAL_ERROR, _LOCAL_REACH = 0.025, 2
+_OWN_SHARE = 0.3  # each age's own variance, relative to the local variance
 
 
 @dataclass(frozen=True)
@@ -56,23 +65,22 @@ def kalman(data: Experience, system: Dynamics) -> Filtered:
 def _prior(
     data: Experience, deaths: Floats, exposure: Floats, system: Dynamics
 ) -> tuple[Floats, Floats]:
-    """The age pattern of all the years together, held loosely; the paces and cohorts at zero."""
+    """The first state: levels near the pooled age pattern, and paces and cohorts at zero."""
     total = deaths.sum(axis=1)
     trend = np.exp(np.outer(system.usual_pace, data.years - data.years[0]))
     at_risk = (exposure * trend).sum(axis=1)
-    pooled = np.log((total + 0.5) / at_risk)
-    weights = np.where(data.usable.any(axis=1), total + 0.5, 0)
-    rest = slice(
-        int(data.ages[0] == 0 and weights[0] > 0), None
-    )  # infants are no part of the curve
-    stiffness = 300 / np.median(data.widths) ** 3
+    pooled = np.log((total + HALF_DEATH) / at_risk)
+    weights = np.where(data.usable.any(axis=1), total + HALF_DEATH, 0)
+    # Infants are no part of the curve.
+    rest = slice(int(data.ages[0] == 0 and weights[0] > 0), None)
+    stiffness = _STIFFNESS / np.median(data.widths) ** 3
     if np.count_nonzero(weights[rest]) > 1:
-        pooled[rest] = whittaker(pooled[rest], np.minimum(weights[rest], 500), stiffness)
+        pooled[rest] = whittaker(pooled[rest], np.minimum(weights[rest], _MOST_WEIGHT), stiffness)
 
     state, covariance = np.zeros((system.size, 1)), np.eye(system.size)
     state[system.level, 0] = pooled
-    wiggle = 0.025**2 * (system.near(2) + 0.3 * np.eye(len(pooled)))
-    covariance[system.level, system.level] = 0.3**2 * system.near(15) + wiggle
+    wiggle = _LOCAL_ERROR**2 * (system.near(_LOCAL_REACH) + _OWN_SHARE * np.eye(len(pooled)))
+    covariance[system.level, system.level] = _BROAD_ERROR**2 * system.near(_BROAD_REACH) + wiggle
     covariance[system.cohort, system.cohort] = system.cohorts
     return state, covariance
 

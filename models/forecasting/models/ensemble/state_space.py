@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .....domain.notes import Message
 from ....arrays import Floats, Ints
 from ....experience import Experience
 from ...contract import Fit, Parameter
@@ -17,7 +18,9 @@ _MEMORIES = {
     "long": Scales(smooth_pace=0.009, fading_pace=0.004, pace_walk=0.04),
     "short": Scales(fading_pace=0.013, pace_memory=15, smooth_step=0.009, common_step=0.005),
 }
-_DOUBLING_COST, _MOST_VOLATILE = 3.0, 64  # in log evidence; as a factor
+# These were set with the scales, as `Scales` describes.
+_DOUBLING_COST = 3.0  # the log evidence that the first doubling of a scale must gain
+_MOST_VOLATILE = 64  # the largest factor on a scale
 _TAIL_FREEDOM = 8  # the scales are themselves unsure, which thickens the tails
 
 
@@ -93,14 +96,14 @@ def fit_state_space(data: Experience, memory: str, factors: Volatility) -> State
             ),
             "gc": Parameter("cohort", births[::-1], state[system.cohort][::-1]),
         },
-        notes=[f"{unused} cells with no exposure or weight were left out."] if unused else [],
+        notes=[Message("fit.unused_cells", count=unused)] if unused else [],
         system=system,
         filtered=filtered,
     )
 
 
 def volatility(data: Experience) -> Volatility:
-    """The scales suit large, well-registered populations; the data's own evidence raises them."""
+    """Factors that raise the scales where the data are more erratic than a large country's."""
 
     @cache
     def score(factors: Volatility) -> float:

@@ -1,8 +1,8 @@
-"""The members of the family. Each declares its predictor, given ages less their mean."""
+"""The members of the family. Each declares its predictor in u, the age less the mean age."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
@@ -31,9 +31,9 @@ class AgePeriodCohort(Model):
         return estimate(data, Specification(form, self.link, self.clip, order, self.period_order))
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> Fit:
-        refit = super().replicate(fit, rng)
-        if isinstance(fit, AgePeriodCohortFit) and isinstance(refit, AgePeriodCohortFit):
-            refit.like = fit
+        start = cast(AgePeriodCohortFit, fit)  # a model replicates only its own fits
+        refit = start.refit(rng.poisson(fit.data.deaths))
+        refit.like = start
         return refit
 
 

@@ -1,6 +1,7 @@
 """A fitted member of the family: its estimation, its parameters and its projection."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from ...likelihood import BINOMIAL, POISSON
 from ...time_series.box_jenkins import diagnose
 from ...time_series.indices import Choice, index_process, order_notes
 from ...time_series.processes import Process
+from .batch import sweep
 from .grid import Grid, lay_out
 from .information import Information
 from .predictor import Form, Link, Terms, rates
@@ -22,6 +24,7 @@ from .starts import maximise
 from .terms import narrow, normalise, widen
 
 # A forecast is refused if its log rate leaves the fitted range by this much, plus this much a year.
+# Both are set by judgement, far above any real change in mortality.
 WILD_JUMP, WILD_PACE = 2.0, 0.3
 
 
@@ -133,6 +136,13 @@ class AgePeriodCohortFit(Fit):
         fit.model = self.model
         return fit
 
+    def refit_batch(self, deaths: Floats) -> Iterable[Fit | None]:
+        form = self.specification.form
+        if self.specification.link == "log" and form.ax and form.free_bx and not form.has_cohort:
+            with np.errstate(all="ignore"):  # a set that overflows does not converge
+                return list(_lee_carter_refits(self, deaths))
+        return super().refit_batch(deaths)
+
 
 def estimate(
     data: Experience, specification: Specification, start: Terms | None = None
@@ -166,6 +176,51 @@ def estimate(
         grid=grid,
         terms=terms,
     )
+
+
+def _lee_carter_refits(fit: AgePeriodCohortFit, deaths: Floats) -> Iterator[Fit | None]:
+    """A refit for each set of deaths, or None if it converges slowly or leaves out other cells."""
+    old, form, start = fit.grid, fit.specification.form, fit.terms
+    weighted = np.ascontiguousarray((deaths * old.weights)[:, old.ages][..., old.years])
+    solved = sweep(
+        weighted,
+        old.cells.at_risk,
+        start.ax[old.ages],
+        start.bx[old.ages, 0],
+        start.kt[0, old.years],
+    )
+    for drawn, counted, ax, bx, kt, settled in zip(deaths, weighted, *solved, strict=True):
+        data = fit.data.with_deaths(drawn)
+        if not (settled and _same_cells(fit, data)):
+            yield None
+            continue
+        grid = replace(old, cells=replace(old.cells, deaths=counted))
+        terms = start._replace(ax=ax, bx=bx[:, None], kt=kt[None], b0x=start.b0x[old.ages])
+        terms = widen(normalise(terms, form), start.bx, data, grid, form)
+        values = {
+            "ax": terms.ax,
+            "bx": terms.bx[:, 0],
+            "kt": np.where(old.years, terms.kt[0], np.nan),
+        }
+        yield replace(
+            fit,
+            data=data,
+            mx=np.exp(terms.predictor(grid.cells.cohort)),
+            parameters={k: fit.parameters[k]._replace(values=v) for k, v in values.items()},
+            notes=list(fit.notes),
+            grid=grid,
+            terms=terms,
+        )
+
+
+def _same_cells(fit: AgePeriodCohortFit, data: Experience) -> bool:
+    if np.array_equal(data.deaths > 0, fit.data.deaths > 0):  # spares the cost of a layout
+        return True
+    try:
+        grid = lay_out(data, fit.specification.form, "log", fit.specification.clip)
+    except ModelError:
+        return False
+    return np.array_equal(grid.weights, fit.grid.weights)
 
 
 def _parameters(terms: Terms, form: Form, data: Experience, grid: Grid) -> dict[str, Parameter]:

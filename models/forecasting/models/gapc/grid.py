@@ -5,10 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from .....domain.errors import ModelError
+from .....domain.notes import Message
 from ....arrays import Floats, Ints, Mask
 from ....experience import Experience
 from ...likelihood import initial_exposure
 from .predictor import Form, Link
+
+# By judgement, an age's b needs deaths in this many years, or in a quarter of a short series.
+_YEARS_FOR_SLOPE = 5
 
 
 def midpoints(data: Experience) -> Floats:
@@ -17,7 +21,7 @@ def midpoints(data: Experience) -> Floats:
 
 
 @dataclass(frozen=True)
-class Cohorts:
+class CohortBands:
     """Years of birth, in bands as wide as the age groups. The oldest band is number 0."""
 
     width: int
@@ -26,7 +30,7 @@ class Cohorts:
     first_birth: int
 
     @classmethod
-    def of(cls, data: Experience) -> "Cohorts":
+    def of(cls, data: Experience) -> "CohortBands":
         width, span = int(data.widths.max()), int(data.years[-1] - data.years[0]) + 1
         # Centred on the data, so that neither end is left with a period of a single year.
         start = int(data.years[0]) - (-span % width) // 2
@@ -44,7 +48,7 @@ class Cohorts:
 
 
 @dataclass(frozen=True)
-class Cells:
+class FittedCells:
     """The ages, years and cohorts that have parameters. Counts are already weighted."""
 
     link: Link
@@ -60,17 +64,17 @@ class Cells:
 class Grid:
     """Where `cells` lie in the data, and why the rest were left out."""
 
-    cells: Cells
+    cells: FittedCells
     weights: Floats
     ages: Mask
     years: Mask
-    cohorts: Cohorts
+    cohorts: CohortBands
     notes: list[str]
 
 
 def lay_out(data: Experience, form: Form, link: Link, clip: int) -> Grid:
     """Leave out what has no finite estimate: an age, year or cohort in which nobody died."""
-    cohorts = Cohorts.of(data)
+    cohorts = CohortBands.of(data)
     band = cohorts.numbers(data.years)
     count = int(band.max()) + 1
     if form.has_cohort and band[0, 0] == band[0, -1]:
@@ -78,22 +82,24 @@ def lay_out(data: Experience, form: Form, link: Link, clip: int) -> Grid:
             f"With age groups {cohorts.width} years wide, cohorts cannot be told from ages "
             f"until the data span more than {cohorts.width} years."
         )
-    used, notes = data.usable, []
+    used = data.usable
+    notes: list[str] = []
     if empty := int(((data.exposure == 0) & (data.weights > 0)).sum()):
-        notes.append(f"{empty} cells have no exposure, and are left out.")
+        notes.append(Message("fit.no_exposure", count=empty))
     if clip:
         used = used & (band >= clip) & (band < count - clip)
-        notes.append(f"The {clip} oldest and {clip} youngest cohorts are clipped.")
+        notes.append(Message("fit.clipped", count=clip))
     at_risk = data.exposure if link == "log" else initial_exposure(data.deaths, data.exposure)
     events = [data.deaths > 0]
     if link == "logit":
         events.append(data.deaths < at_risk)
         if over := int((used & (data.deaths > 2 * data.exposure)).sum()):
-            notes.append(f"{over} cells have more deaths than lives, and count as all dying.")
+            notes.append(Message("fit.more_deaths_than_lives", count=over))
 
     offered = np.bincount(band[used], minlength=count) > 0
     # An age's own slope runs off, or is wild, unless several years bear on it.
-    by_age = max(form.n_by_age, min(5, len(data.years) // 4)) if form.free_bx else form.n_by_age
+    for_slope = min(_YEARS_FOR_SLOPE, len(data.years) // 4)
+    by_age = max(form.n_by_age, for_slope) if form.free_bx else form.n_by_age
     while True:  # leaving out a cohort can empty an age, and the reverse
         ages, years, bands = used.sum(1) > 0, used.sum(0) > 0, offered.copy()
         for event in events:
@@ -109,19 +115,15 @@ def lay_out(data: Experience, form: Form, link: Link, clip: int) -> Grid:
     if years.sum() < 2 or (form.has_cohort and bands.sum() < (form.cohort_degree or 0) + 2):
         raise ModelError("Too few cells with deaths are left to estimate it.")
 
-    few = "too few deaths" if link == "log" else "too few deaths or survivors"
-    for what, labels in (
-        ("Ages", data.ages[~ages & form.ax]),
-        ("Years", data.years[~years]),
-        ("Cohorts", cohorts.births(count)[offered & ~bands]),
+    for axis, labels in (
+        ("ages", data.ages[~ages & form.ax]),
+        ("years", data.years[~years]),
+        ("cohorts", cohorts.births(count)[offered & ~bands]),
     ):
         if len(labels):
-            notes.append(
-                f"{what} with {few} for an estimate are left out of the likelihood, and take "
-                f"their terms from their neighbours: {', '.join(map(str, labels))}."
-            )
+            notes.append(Message(f"fit.sparse_{axis}_{link}", labels=labels))
     if form.has_cohort and cohorts.width > 1:
-        notes.append(f"Cohorts are bands of {cohorts.width} years, as wide as the age groups.")
+        notes.append(Message("fit.cohort_bands", width=cohorts.width))
 
     weights = np.where(used, data.weights, 0.0)
     position = np.maximum(np.cumsum(bands) - 1, 0)[band]
@@ -130,5 +132,5 @@ def lay_out(data: Experience, form: Form, link: Link, clip: int) -> Grid:
         inside = np.ix_(ages, years)
         deaths, at_risk, position = deaths[inside], at_risk[inside], position[inside]
     numbers = np.flatnonzero(bands)
-    cells = Cells(link, deaths, at_risk, data.years[years], position, numbers, cohorts.width)
+    cells = FittedCells(link, deaths, at_risk, data.years[years], position, numbers, cohorts.width)
     return Grid(cells, weights, ages, years, cohorts, notes)

@@ -14,14 +14,14 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ....arrays import Floats
-from .grid import Cells
+from .grid import FittedCells
 from .predictor import Form, Terms
 
 Axis = Literal["age", "year", "cohort"]
 SINGULAR = 1e-11  # a pivot this small, against a diagonal of 1, is rounding error
 
 
-class Factor(NamedTuple):
+class ParameterVector(NamedTuple):
     """One vector of parameters, and the predictor's derivative in it, cell by cell."""
 
     name: str
@@ -43,7 +43,7 @@ class Step(NamedTuple):
 
 
 class Information:
-    def __init__(self, cells: Cells, form: Form) -> None:
+    def __init__(self, cells: FittedCells, form: Form) -> None:
         self.cells, self.form = cells, form
         ages, years = cells.deaths.shape
         bands = len(cells.bands) if form.has_cohort else 0
@@ -126,19 +126,21 @@ class Information:
         change = np.linalg.solve(self._blocks(factors, weight), score[..., None])
         return Step({f.name: change[:, i, 0] for i, f in enumerate(factors)}, np.nan)
 
-    def _factors(self, terms: Terms) -> list[Factor]:
+    def _factors(self, terms: Terms) -> list[ParameterVector]:
         form = self.form
-        factors = [Factor("ax", "age", np.ones(()))] if form.ax else []
+        factors = [ParameterVector("ax", "age", np.ones(()))] if form.ax else []
         if form.free_bx:
-            factors.append(Factor("bx", "age", terms.kt))
+            factors.append(ParameterVector("bx", "age", terms.kt))
         if form.free_b0:
-            factors.append(Factor("b0x", "age", terms.gc[self.cells.cohort]))
-        factors += [Factor(f"k{i}", "year", bx[:, None]) for i, bx in enumerate(terms.bx.T)]
+            factors.append(ParameterVector("b0x", "age", terms.gc[self.cells.cohort]))
+        factors += [
+            ParameterVector(f"k{i}", "year", bx[:, None]) for i, bx in enumerate(terms.bx.T)
+        ]
         if form.has_cohort:
-            factors.append(Factor("gc", "cohort", terms.b0x[:, None]))
+            factors.append(ParameterVector("gc", "cohort", terms.b0x[:, None]))
         return factors
 
-    def _blocks(self, factors: list[Factor], weight: Floats) -> Floats:
+    def _blocks(self, factors: list[ParameterVector], weight: Floats) -> Floats:
         axis = factors[0].axis
         blocks = np.empty((self.sizes[axis], len(factors), len(factors)))
         for i, f in enumerate(factors):

@@ -1,24 +1,23 @@
-"""Climbing the likelihood from one start."""
+"""Maximising the likelihood from one starting point, by Newton's method."""
 
 from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from .....domain.notes import Message
 from ....arrays import Floats
 from .information import Information, Step
 from .predictor import Terms
 
 TOLERANCE = 1e-4  # on the last step in the predictor; the error after it is about its square
+# The limits below only decide when a start is given up. They do not move a maximum.
 MAX_STEPS = 40
-RIDGE = (
-    "The likelihood has a ridge along which the period and cohort trends grow and cancel. "
-    "More years, hunt_villegas = true or the apc model may avoid it."
-)
-RUNAWAY = (
-    "The likelihood has no maximum within reach: some terms keep growing, as they do where "
-    "deaths are few. Try a narrower range of ages, wider age groups or a simpler model."
-)
+_MOST_HALVINGS = 14  # of one step, down to about 1e-4 of its length
+_RECENT_STEPS = 4  # over which the pace of progress is measured
+_VANISHED_RATE = 1e-40  # a fitted rate below this is running off to zero
+_LARGEST_PREDICTOR = 300  # keeps its exponential, and the square of that, finite
+RIDGE, RUNAWAY = Message("fit.ridge"), Message("fit.no_maximum")
 
 
 class Point(NamedTuple):
@@ -28,7 +27,7 @@ class Point(NamedTuple):
     residual: Floats
 
 
-class Result(NamedTuple):
+class Solution(NamedTuple):
     terms: Terms
     loss: float
     failure: str | None
@@ -37,7 +36,7 @@ class Result(NamedTuple):
 def evaluate(system: Information, terms: Terms) -> Point:
     cells = system.cells
     eta = terms.predictor(cells.cohort)
-    odds = np.exp(np.minimum(eta, 300))
+    odds = np.exp(np.minimum(eta, _LARGEST_PREDICTOR))
     if cells.link == "log":
         weight = expected = cells.at_risk * odds
         cumulant = expected.sum()
@@ -56,7 +55,7 @@ def period_size(terms: Terms) -> float:
 
 def climb(
     system: Information, start: Terms, *, ridge: float = np.inf, to_beat: float = np.inf
-) -> Result:
+) -> Solution:
     """Damped Newton's method.
 
     It gives up once the period term outgrows `ridge`, or when at the pace of its last few steps
@@ -70,19 +69,21 @@ def climb(
         except np.linalg.LinAlgError:
             break
         if step.size < TOLERANCE:
-            return Result(step.apply(point.terms), point.loss, None)
+            return Solution(step.apply(point.terms), point.loss, None)
         if (found := _search(system, point, step, min(1.0, 4 * length))) is None:
             break
         point, length = found
         if period_size(point.terms) > ridge:
-            return Result(point.terms, point.loss, RIDGE)
-        if (point.weight < 1e-40 * system.cells.at_risk).any():
+            return Solution(point.terms, point.loss, RIDGE)
+        if (point.weight < _VANISHED_RATE * system.cells.at_risk).any():
             break
         losses.append(point.loss)
-        if len(losses) > 4 and point.loss - to_beat > left * (losses[-5] - point.loss) / 4:
-            break
+        if len(losses) > _RECENT_STEPS:
+            pace = (losses[-1 - _RECENT_STEPS] - point.loss) / _RECENT_STEPS
+            if point.loss - to_beat > left * pace:
+                break
     grown = period_size(point.terms) > ridge / 3
-    return Result(point.terms, point.loss, RIDGE if grown else RUNAWAY)
+    return Solution(point.terms, point.loss, RIDGE if grown else RUNAWAY)
 
 
 def _direction(system: Information, point: Point) -> Step:
@@ -97,7 +98,7 @@ def _search(
 ) -> tuple[Point, float] | None:
     curved = system.form.free_bx and system.form.has_cohort
     rounding = 1e-13 * abs(point.loss)
-    for _ in range(14):
+    for _ in range(_MOST_HALVINGS):
         trial = evaluate(system, step.apply(point.terms, length))
         if curved:
             trial = _settle_ages(system, trial)
@@ -110,7 +111,7 @@ def _search(
 
 
 def _regain_ridge(system: Information, point: Point) -> Point:
-    """The ridge bends, so a long step falls off it. Climb back, keeping the ground gained."""
+    """Return to the curved ridge after a long step, keeping the new trend of g."""
     try:
         step = system.across_ridge.step(point.terms, point.weight, point.residual, exact=False)
     except np.linalg.LinAlgError:

@@ -1,22 +1,25 @@
-"""Where to start climbing, and which of several summits to keep."""
+"""Starting values for the likelihood, and the choice among local maxima."""
 
 import numpy as np
 
 from ....arrays import Floats
-from .grid import Cells
+from .grid import FittedCells
 from .information import Information
-from .newton import Result, climb, period_size
+from .newton import Solution, climb, period_size
 from .predictor import Form, Terms
 
 # The shares of Lee-Carter's trend that Renshaw-Haberman's starts hand to the cohort term.
-# The ridge parts summits with a share under 1 from those over it, so each side needs a start.
+# The ridge separates maxima with a share under 1 from those over 1, so each side needs a start.
 TREND_SHARES = (0.0, 2.0)
 FREE_B0_SHARES = (0.0, 0.7, 2.0)
 # A period term this many times Lee-Carter's is there only to cancel the cohort term.
 RIDGE_RATIO = 12
+# These affect only the starting values.
+_NUDGE = 0.1  # deaths added to each cell, so that its logarithm is finite
+_SHRINKAGE = 1e-3
 
 
-def maximise(system: Information, bx: Floats, start: Terms | None = None) -> Result:
+def maximise(system: Information, bx: Floats, start: Terms | None = None) -> Solution:
     """`bx` holds the fixed age patterns, if the form has them."""
     cells, form = system.cells, system.form
     curved = form.free_bx and form.has_cohort
@@ -34,7 +37,7 @@ def maximise(system: Information, bx: Floats, start: Terms | None = None) -> Res
     lee_carter = lee_carter if plain.failure else plain.terms
     ridge = RIDGE_RATIO * period_size(lee_carter)
     shares = FREE_B0_SHARES if form.free_b0 else TREND_SHARES
-    results: list[Result] = []
+    results: list[Solution] = []
     # Hunt and Villegas allow the cohort term no trend, so there is nothing to hand over.
     for share in (0.0,) if form.cohort_degree else shares:
         best = min((result.loss for result in results if not result.failure), default=np.inf)
@@ -43,11 +46,11 @@ def maximise(system: Information, bx: Floats, start: Terms | None = None) -> Res
     return min(results, key=lambda result: (result.failure is not None, result.loss))
 
 
-def _observed(cells: Cells) -> tuple[Floats, Floats]:
+def _observed(cells: FittedCells) -> tuple[Floats, Floats]:
     """The observed predictor, kept finite, and its precision."""
     present = cells.at_risk > 0
     crude = cells.deaths.sum() / cells.at_risk.sum()
-    nudge = np.minimum(0.1, cells.at_risk * max(crude, 0.1))
+    nudge = np.minimum(_NUDGE, cells.at_risk * max(crude, _NUDGE))
     deaths = np.where(present, cells.deaths + nudge, 1)
     if cells.link == "log":
         return np.log(deaths / np.where(present, cells.at_risk, 1)), deaths * present
@@ -63,7 +66,7 @@ def _least_squares(system: Information, bx: Floats) -> Terms:
     return system.step(zero, weight, weight * eta, exact=False).apply(zero)
 
 
-def _rank_one(cells: Cells) -> Terms:
+def _rank_one(cells: FittedCells) -> Terms:
     """Lee-Carter by a few rounds of weighted least squares."""
     eta, weight = _observed(cells)
     ax = (weight * eta).sum(1) / weight.sum(1)
@@ -72,7 +75,7 @@ def _rank_one(cells: Cells) -> Terms:
     for _ in range(3):
         kt = bx @ centred / (bx**2 @ weight)
         # Shrunk a little towards 1, which also settles b where k is flat.
-        bx = (centred @ kt + 1e-3) / (weight @ kt**2 + 1e-3)
+        bx = (centred @ kt + _SHRINKAGE) / (weight @ kt**2 + _SHRINKAGE)
     return Terms(ax, bx[:, None], kt[None], np.ones(len(ax)), np.empty(0))
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from ....experience import Experience
+from ...likelihood import HALF_DEATH
 from .grid import Grid
 from .information import Information
 from .predictor import Form, Terms, rates
@@ -51,7 +52,7 @@ def widen(terms: Terms, bx: Floats, data: Experience, grid: Grid, form: Form) ->
         weights = np.where(data.usable, data.weights, 0)
         mx = rates(terms.predictor(band), grid.cells.link)
         deaths, expected = (weights * data.deaths).sum(1), (weights * data.exposure * mx).sum(1)
-        ratio = np.where(deaths > 0, deaths / expected, np.minimum(0.5 / expected, 1))
+        ratio = np.where(deaths > 0, deaths / expected, np.minimum(HALF_DEATH / expected, 1))
         terms = terms._replace(ax=np.where(grid.ages, ax, ax + np.log(ratio)))
     return terms
 

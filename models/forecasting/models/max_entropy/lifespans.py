@@ -1,4 +1,4 @@
-"""Between rates on any ages and the distribution of deaths over single ages."""
+"""Conversion between death rates on any ages and the distribution of deaths by single age."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,11 @@ from ....arrays import Floats, Ints
 from ....experience import Experience
 
 _AGEING = 0.1  # the yearly rise of the logit hazard at old ages, as in Kannisto's law
-_TOP = 110
+_TOP = 110  # the usual last age of a complete life table
+_LEAST_TAIL = 9  # years that the grid runs on beyond the last group
+_INFANT_AGE_AT_DEATH = 0.2  # a round value within Coale and Demeny's range
+_MOST_ROUNDS, _TOLERANCE = 20, 1e-4  # of the search for the tail
+_LEAST_LOG_SHARE = -600  # keeps a share above 0 in floating point
 
 
 @dataclass(frozen=True)
@@ -30,20 +34,20 @@ class Lifespans:
 
     @property
     def grid(self) -> Ints:
-        return np.arange(self.ages[0], max(_TOP, self.ages[-1] + self.width + 9) + 1)
+        return np.arange(self.ages[0], max(_TOP, self.ages[-1] + self.width + _LEAST_TAIL) + 1)
 
     @property
     def points(self) -> Floats:
         """The mean age at death within each single age."""
-        return np.where(self.grid == 0, 0.2, self.grid + 0.5)
+        return np.where(self.grid == 0, _INFANT_AGE_AT_DEATH, self.grid + 0.5)
 
     def shares(self, mx: Floats) -> Floats:
-        """Deaths by single age. An ageing tail that gives the last group its rate closes them."""
+        """Deaths by single age, closed by a rising tail that reproduces the last group's rate."""
         hazard = mx[-1]
-        for _ in range(20):
+        for _ in range(_MOST_ROUNDS):
             ratio = mx[-1] / self._last_rate(self._tail(hazard))
             hazard = np.maximum(hazard * ratio, 1e-12)
-            if np.abs(ratio - 1).max() < 1e-4:
+            if np.abs(ratio - 1).max() < _TOLERANCE:
                 break
         closed = np.repeat(mx[:-1], np.diff(self.ages), axis=0)
         hazards = np.vstack([closed, self._tail(hazard)])
@@ -51,7 +55,7 @@ class Lifespans:
 
     def rates(self, log_shares: Floats) -> Floats:
         """Rates of the age groups, ages × distributions."""
-        shares = np.exp(np.maximum(log_shares, -600))
+        shares = np.exp(np.maximum(log_shares, _LEAST_LOG_SHARE))
         later = np.cumsum(shares[:0:-1], axis=0)[::-1]
         hazards = np.log1p(shares[:-1] / later)
         lived = np.vstack([shares[:-1] / hazards, shares[-1:] / 2])

@@ -7,17 +7,21 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from .....domain.errors import ModelError
+from .....domain.notes import Message
 from ....arrays import Floats, Mask
 from ....experience import Experience
 from ...contract import Fit, JumpOff, Model, Parameter
 from ...forecast import Forecast
+from ...likelihood import HALF_DEATH
 from ...time_series.box_jenkins import diagnose
 from ...time_series.processes import RandomWalk
-from ..log_rates import HALF_DEATH, log_rates
+from ..log_rates import log_rates
 from .lifespans import Lifespans
 from .moment_problem import MomentProblem, summarise
 
 _NAMES = ("mean", "variance", "skewness", "kurtosis", "moment5", "moment6")
+# Both limits are ours and not the paper's, and are set by judgement.
+_MOST_VARIATION = 3  # an odd moment that varies by more than this factor is not logged
 _MOST_SWERVE = 0.1  # how far a yearly change in a log rate may lie from its past pace
 
 
@@ -29,6 +33,8 @@ class MaxEntropyFit(Fit):
     logged: Mask
     signs: Floats
     _central: dict[int, Floats] = field(default_factory=dict, init=False)
+
+    _jump_off_remark = "forecast.scaled_jump_off"
 
     def rates(self, indices: Floats) -> Floats:
         """Ages × years (× paths) from indices likewise; NaN where the moments are impossible."""
@@ -43,16 +49,17 @@ class MaxEntropyFit(Fit):
         return np.hstack([rebuilt, start * np.exp(np.outer(self.pace, ahead))])
 
     def simulate(self, horizon: int, count: int, rng: np.random.Generator) -> Floats:
-        """Simulated moments are often impossible, so the walk is made on the rates they gave.
+        """A random walk of the fitted log rates, times a second one for the model's misfit.
 
-        To first order that is the same walk. What the moments miss follows a second one.
+        Simulated moments often belong to no distribution, so the moments are not walked
+        themselves. To first order, the result is the same.
         """
         misfit = self._misfit.simulate(horizon, count, rng)
         return super().simulate(horizon, count, rng) * np.exp(misfit)
 
     @cached_property
     def _misfit(self) -> RandomWalk:
-        """Log observed over fitted, with as much variance as it gains beyond sampling noise."""
+        """A walk of log(observed / fitted), with the variance that sampling noise leaves over."""
         years, lag = self.data.years, len(self.data.years) // 2
         errors = log_rates(self.data)[0] - np.log(self.mx)
         noise = 1 / np.maximum(self.data.deaths, HALF_DEATH)
@@ -72,10 +79,7 @@ class MaxEntropyFit(Fit):
         forecast = super().forecast(horizon, replicates=replicates, seed=seed, jump_off=jump_off)
         if (reach := self._rebuilt(horizon).shape[1]) == horizon:
             return forecast
-        note = (
-            f"From {forecast.years[reach]} the extrapolated moments give no sound distribution "
-            "of deaths, so each age continues at the average pace of its fitted rates."
-        )
+        note = Message("forecast.unsound_moments", year=forecast.years[reach])
         return replace(forecast, notes=[*forecast.notes, note])
 
     @property
@@ -99,15 +103,11 @@ class MaxEntropyFit(Fit):
     def from_observed(self, mx: Floats) -> Floats:
         # So few moments miss some ages severalfold, so the fitted rate is no fallback as it is.
         data = self.data
-        deaths = np.maximum((self.weights * data.deaths).sum(axis=1), 0.5)
+        deaths = np.maximum((self.weights * data.deaths).sum(axis=1), HALF_DEATH)
         expected = (self.weights * data.exposure * self.mx).sum(axis=1)
-        usual = np.divide(deaths, expected, out=np.ones(len(deaths)), where=expected > 0.5)
+        usual = np.divide(deaths, expected, out=np.ones(len(deaths)), where=expected > HALF_DEATH)
         ratio = np.where(self._seen_last, data.mx[:, -1] / self.mx[:, -1], usual)
         return mx * ratio.reshape(-1, *[1] * (mx.ndim - 1))
-
-    def _jump_off_notes(self) -> list[str]:
-        scaled = " It is scaled by the age's ratio of actual to expected deaths in all years."
-        return [note + scaled for note in super()._jump_off_notes()]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,11 +122,8 @@ class MaxEntropy(Model):
         logs, notes = log_rates(data)
         observed = np.exp(logs)
         lifespans = Lifespans.of(data, observed)
-        kind = "an open" if lifespans.is_open else "a closed"
-        notes.append(
-            f"The last age, {data.ages[-1]}, was read as {kind} group, "
-            f"and its survivors' deaths were spread up to age {lifespans.grid[-1]}."
-        )
+        key = "fit.last_age_open" if lifespans.is_open else "fit.last_age_closed"
+        notes.append(Message(key, age=data.ages[-1], top=lifespans.grid[-1]))
         shares = lifespans.shares(observed)
         moments = summarise(shares, lifespans.points, self.moments)
         problem = MomentProblem.around(shares.mean(axis=1), lifespans.points, self.moments)
@@ -137,11 +134,12 @@ class MaxEntropy(Model):
 
         # The log of an odd moment near 0 swings without limit, and cannot follow it through 0.
         signs = np.sign(moments[:, -1])
-        logged = (signs[:, None] * moments).min(axis=1) > np.abs(moments).max(axis=1) / 3
+        logged = (signs[:, None] * moments).min(axis=1) > np.abs(moments).max(
+            axis=1
+        ) / _MOST_VARIATION
         logged[0] = logged[1::2] = True
         notes += [
-            f"The {_NAMES[i]} comes near 0, so it is extrapolated without the logarithm."
-            for i in np.flatnonzero(~logged)
+            Message("fit.moment_near_zero", moment=_NAMES[i]) for i in np.flatnonzero(~logged)
         ]
         indices = moments.copy()
         indices[logged] = np.log(np.abs(moments[logged]))

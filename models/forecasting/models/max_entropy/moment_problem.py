@@ -11,6 +11,8 @@ import numpy as np
 from ....arrays import Floats
 
 _TOLERANCE = 1e-14  # of the Newton decrement, which is twice the entropy still to gain
+_MOST_STEPS, _MOST_SHORTENINGS = 200, 40
+_UNIFORM_SHARE = 0.001  # mixed into the typical distribution, so that every age has weight
 
 
 def summarise(shares: Floats, points: Floats, order: int) -> Floats:
@@ -38,7 +40,7 @@ class MomentProblem:
 
     @classmethod
     def around(cls, typical: Floats, points: Floats, order: int) -> "MomentProblem":
-        weights = 0.999 * typical / typical.sum() + 0.001 / len(points)
+        weights = (1 - _UNIFORM_SHARE) * typical / typical.sum() + _UNIFORM_SHARE / len(points)
         centre, variance = summarise(weights[:, None], points, 2)[:, 0]
         powers = np.vander((points - centre) / np.sqrt(variance), order + 1, increasing=True)
         transform = np.linalg.inv(np.linalg.qr(np.sqrt(weights)[:, None] * powers, "r"))[:, 1:]
@@ -59,7 +61,7 @@ class MomentProblem:
         active = np.flatnonzero(np.isfinite(targets).all(axis=1))
         targets, lambdas = targets[active], np.tile(self.start, (len(active), 1))
         dual, logs = self._dual(lambdas, targets)
-        for _ in range(200):
+        for _ in range(_MOST_STEPS):
             shares = np.exp(logs)
             means = shares @ basis
             hessian = (shares @ products).reshape(-1, order, order)
@@ -75,7 +77,7 @@ class MomentProblem:
             active, targets, lambdas = active[going], targets[going], lambdas[going]
             step, before = step[going], dual[going]
             dual, logs = self._dual(lambdas + step, targets)
-            for _ in range(40):
+            for _ in range(_MOST_SHORTENINGS):
                 worse = ~(dual <= before + 1e-12)
                 if not worse.any():
                     break
