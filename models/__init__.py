@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .forecasting.contract import Fit, Model, Parameter
     from .forecasting.evaluation.bootstrap.result import Bootstrap
     from .forecasting.evaluation.bootstrap.run import bootstrap
+    from .forecasting.evaluation.comparison import Backtest, backtest
     from .forecasting.forecast import Forecast
     from .forecasting.registry import model, model_names
     from .laws.catalogue import Gompertz, HeligmanPollard, Kannisto, Makeham, PhaseType
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .schemes.scheme import Scheme, SchemeFit
 
 __all__ = [
+    "Backtest",
     "Bootstrap",
     "Experience",
     "Fit",
@@ -37,6 +39,7 @@ __all__ = [
     "PhaseType",
     "Scheme",
     "SchemeFit",
+    "backtest",
     "bootstrap",
     "cohort_values",
     "life_table",

@@ -86,6 +86,8 @@ PHRASES: dict[str, str] = {
     "forecast.undefined": _SIMULATED + "were not numbers, and took the central forecast's value.",
     "forecast.no_refits": _REFITS + "lack the error in the parameters.",
     "forecast.failed_refits": _REFITS + "may understate the error in the parameters.",
+    "forecast.no_life_expectancy": "It gives no life expectancy. {reason}",
+    "backtest.remark": "{model}: {remark}",
     # The bootstrap.
     "bootstrap.counts_raised": _CELLS + "had their deaths or survivors raised to {least}.",
     "bootstrap.uncorrected_variogram": (

@@ -12,50 +12,112 @@ from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
 from ...domain.notes import Message
+from .. import display
 from ..arrays import Floats, Ints
 from ..experience import Experience
-from .forecast import Forecast
+from . import charts
+from .forecast import Forecast, closing_notes
 from .likelihood import POISSON, DeathDistribution
 from .paths import draw_paths
 from .time_series.processes import RandomWalk
 
 JumpOff = Literal["fitted", "observed"]
-MAX_HORIZON, MAX_REPLICATES = 150, 100_000
+MAX_HORIZON = 150  # years: longer than any life, so that every cohort can be followed to its end
+MAX_REPLICATES = 100_000  # on 100 ages and 10 years, their paths take 800 MB
 
 
 class Parameter(NamedTuple):
+    """One vector of a fit's parameters.
+
+    Attributes:
+        by: What it is indexed by: "age", "year", "cohort" or "none".
+        labels: The ages, years or years of birth.
+        values: One for each label. NaN where the fit gives none, as for a clipped cohort.
+    """
+
     by: Literal["age", "year", "cohort", "none"]
-    labels: Ints  # the ages, years or years of birth
-    values: Floats  # NaN where the fit gives none, as for a clipped cohort
+    labels: Ints
+    values: Floats
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Fit(ABC):
-    """A model fitted to data. A subclass need only say how its rates continue."""
+    """A model fitted to data. A subclass need only implement `project`.
+
+    Attributes:
+        data: The experience that was fitted, cut to the model's ages.
+        mx: Fitted central death rates, ages × years.
+        n_parameters: The number of free parameters, after the constraints.
+        parameters: The estimates by name, such as "ax", "bx" and "kt".
+        converged: Whether the estimation found its optimum.
+        notes: Each adjustment that was made. If the fit did not converge, the last says why.
+        likelihood: How deaths are distributed around the fitted rates: Poisson or binomial.
+        jump_off: Whether forecasts start by default from "fitted" or from "observed" rates.
+        model: The model that made the fit. `Model.fit` sets it.
+    """
 
     data: Experience
-    mx: Floats  # fitted central death rates, ages × years
-    n_parameters: int  # free parameters, after the constraints
+    mx: Floats
+    n_parameters: int
     parameters: dict[str, Parameter] = field(default_factory=dict)
     converged: bool = True
-    notes: list[str] = field(default_factory=list)  # each adjustment; last, why it failed
+    notes: list[str] = field(default_factory=list)
     likelihood: DeathDistribution = POISSON
-    jump_off: JumpOff = "fitted"  # where forecasts start unless told
-    model: "Model | None" = None  # set by Model.fit
+    jump_off: JumpOff = "fitted"
+    model: "Model | None" = None
 
     _jump_off_remark: ClassVar[str] = "forecast.fitted_jump_off"
 
     def __repr__(self) -> str:
-        return f"Fit({self.data}, deviance={self.deviance:.1f}, converged={self.converged})"
+        found = f"deviance={self.deviance:.1f}, converged={self.converged}"
+        return f"Fit({self._name}, {self.data}, {found})"
+
+    def to_frame(self) -> display.Frame:
+        """The observed and fitted rates as a Polars frame.
+
+        Returns:
+            A row for each year and age: `year`, `age`, `width` (null if open), `deaths`,
+            `exposure`, `observed_mx`, the fitted `mx`, and the deviance `residual`, which is null
+            in a cell that was left out.
+        """
+        data = self.data
+        columns = {"deaths": data.deaths, "exposure": data.exposure, "observed_mx": data.mx}
+        columns |= {"mx": self.mx, "residual": self.residuals}
+        return display.age_frame(data.ages, data.last_width, {"year": data.years}, columns)
+
+    def plot(self) -> display.Figure:
+        """A Plotly figure of the first and last year's fit, and of up to five parameters."""
+        rates = charts.rates_panel(self.data, self.mx)
+        panels = charts.parameter_panels(self.parameters)
+        return display.chart(f"{self._name} fit, {self.data.sex}", rates, *panels)
+
+    @property
+    def _name(self) -> str:
+        return type(self.model or self).__name__
 
     @abstractmethod
     def project(self, horizon: int) -> Floats:
-        """Central rates that continue the fitted ones after the last year, ages × horizon."""
+        """Continue the fitted rates. Each model implements this, and users call `forecast`.
+
+        Args:
+            horizon: The number of years after the last fitted one.
+
+        Returns:
+            Central death rates, ages × horizon.
+        """
 
     def simulate(self, horizon: int, count: int, rng: np.random.Generator) -> Floats:
-        """Possible futures, ages × horizon × count, with error in the trend and new shocks.
+        """Simulate future rates, with error in the trend and new shocks.
 
         By default, the central forecast times a random walk with the yearly changes of the fit.
+
+        Args:
+            horizon: The number of years after the last fitted one.
+            count: The number of paths.
+            rng: The source of random numbers.
+
+        Returns:
+            Death rates, ages × horizon × count.
         """
         walk = RandomWalk.fit(np.log(self.mx), self.data.years)
         departures = walk.simulate(horizon, count, rng) - walk.mean(horizon)[..., None]
@@ -63,7 +125,17 @@ class Fit(ABC):
         return paths
 
     def refit(self, deaths: ArrayLike) -> "Fit":
-        """The same model on other deaths."""
+        """Fit the same model to other deaths, on the same exposure.
+
+        Args:
+            deaths: Ages × years as in `data`, matched by label if it has labels.
+
+        Returns:
+            The new fit.
+
+        Raises:
+            ModelError: If the deaths do not match the data, or cannot support the model.
+        """
         if self.model is None:
             raise ModelError("Only a fit that Model.fit made can be refitted.")
         return self.model.fit(self.data.with_deaths(deaths))
@@ -80,7 +152,15 @@ class Fit(ABC):
         return [None] * len(deaths)
 
     def resampled(self, count: int, rng: np.random.Generator) -> Iterator["Fit"]:
-        """Up to `count` refits to deaths drawn as Poisson(observed), for parameter error."""
+        """Refit to Poisson draws of the observed deaths, to measure the error in the parameters.
+
+        Args:
+            count: The number of draws.
+            rng: The source of random numbers.
+
+        Yields:
+            Each refit that converges.
+        """
         if self.model is None:
             return
         for _ in range(count):
@@ -89,13 +169,32 @@ class Fit(ABC):
                     yield fit
 
     def diagnostics(self) -> list[dict[str, Any]]:
-        """Box-Jenkins statistics of its indices, as rows of index, process, statistic and value."""
+        """Box-Jenkins statistics of the time series that continue the indices.
+
+        Returns:
+            A dictionary for each statistic, with `index`, `process`, `statistic` and `value`.
+            A model without indices has none.
+        """
         return []
 
     def forecast(
         self, horizon: int, *, replicates: int = 0, seed: int = 0, jump_off: JumpOff | None = None
     ) -> Forecast:
-        """Central rates and, given `replicates`, that many paths for intervals."""
+        """Forecast the death rates.
+
+        Args:
+            horizon: The number of years after the last fitted one, from 1 to 150.
+            replicates: The number of paths to simulate. Intervals need them; 1,000 is usual.
+            seed: Fixes the paths.
+            jump_off: Start from the last year's "fitted" or "observed" rates. By default, the
+                model makes its own choice.
+
+        Returns:
+            The central rates, and the paths if any were asked for.
+
+        Raises:
+            ModelError: If an argument is out of range, or the rates run off to 0 or infinity.
+        """
         if not 1 <= horizon <= MAX_HORIZON:
             raise ModelError(f"The horizon is {horizon}; forecast 1 to {MAX_HORIZON} years.")
         if not 0 <= replicates <= MAX_REPLICATES:
@@ -113,7 +212,9 @@ class Fit(ABC):
             if replicates:
                 paths, more = draw_paths(self, mx, replicates, seed, start == "observed")
                 notes += more
-        return Forecast(self.data.ages, years, mx, self.data.sex, notes, paths, seed)
+        ages, last_width = self.data.ages, self.data.last_width
+        notes += closing_notes(mx, ages, last_width)
+        return Forecast(ages, years, mx, self.data.sex, notes, paths, seed, last_width)
 
     @property
     def member_weights(self) -> dict[str, float]:
@@ -126,7 +227,14 @@ class Fit(ABC):
         return self.mx[:, -1]
 
     def from_observed(self, mx: Floats) -> Floats:
-        """Move projected rates (ages first) by the last year's ratio of observed to fitted."""
+        """Move projected rates so that they start from the last year's observed rates.
+
+        Args:
+            mx: Rates that continue the fitted ones, with ages along the first axis.
+
+        Returns:
+            The rates, scaled by the last year's ratio of observed to fitted at each age.
+        """
         fitted = self.last_fitted
         observed = np.where(self._seen_last, self.data.mx[:, -1], fitted)
         shape = (-1, *[1] * (mx.ndim - 1))
@@ -139,6 +247,7 @@ class Fit(ABC):
 
     @property
     def n_cells(self) -> int:
+        """The number of cells in the likelihood."""
         return int(np.count_nonzero(self.weights))
 
     @cached_property
@@ -153,20 +262,24 @@ class Fit(ABC):
 
     @property
     def deviance(self) -> float:
+        """The sum of the squared deviance residuals."""
         return float(np.sum(self.residuals[self.weights > 0] ** 2))
 
     @cached_property
     def log_likelihood(self) -> float:
+        """The weighted log-likelihood of the deaths."""
         used = self.weights > 0
         cells = (self.data.deaths[used], self.data.exposure[used], self.mx[used])
         return float(self.weights[used] @ self.likelihood.log_density(*cells))
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion. Lower is better."""
         return 2 * self.n_parameters - 2 * self.log_likelihood
 
     @property
     def bic(self) -> float:
+        """The Bayesian information criterion. Lower is better."""
         return float(self.n_parameters * np.log(self.n_cells) - 2 * self.log_likelihood)
 
     @property
@@ -181,20 +294,46 @@ class Fit(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC):
-    """A model's options. It holds no fitted state, so one instance serves any number of fits."""
+    """A forecasting model and its options. A subclass need only implement `estimate`.
 
-    ages: tuple[int, int] | None = None  # fit only this inclusive range of lower bounds
+    It holds no fitted state, so one instance serves any number of fits.
+
+    Attributes:
+        ages: The first and last age to fit. By default, all.
+        min_years: The fewest years that the model can fit.
+        min_ages: The fewest age groups that the model can fit.
+        needs_group: Whether the model also needs related populations, given by `with_group`.
+    """
+
+    ages: tuple[int, int] | None = None
 
     min_years: ClassVar[int] = 3
     min_ages: ClassVar[int] = 1
     needs_group: ClassVar[bool] = False
 
     def with_group(self, group: Sequence[Experience]) -> "Model":
-        """This model, given the other members of its group. Only `needs_group` models use them."""
+        """Give the model the populations that it is fitted together with.
+
+        Args:
+            group: The other members, such as the other sex.
+
+        Returns:
+            A model that uses them, or this same model if it does not have `needs_group`.
+        """
         return self
 
     def fit(self, data: Experience) -> Fit:
-        """Raises ModelError, with the reason, where the data cannot support the model."""
+        """Fit the model.
+
+        Args:
+            data: The deaths and exposure.
+
+        Returns:
+            The fit. Check its `converged` and read its `notes`.
+
+        Raises:
+            ModelError: If the data cannot support the model. The message gives the reason.
+        """
         if self.ages:
             if not ((data.ages >= self.ages[0]) & (data.ages <= self.ages[-1])).any():
                 raise ModelError(f"The data have no ages from {self.ages[0]} to {self.ages[-1]}.")
@@ -213,9 +352,24 @@ class Model(ABC):
         return fit
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> Fit:
-        """One refit to resampled deaths. A model may save time by reusing choices of `fit`."""
+        """Refit once to resampled deaths. A model may save time by reusing the fit's choices.
+
+        Args:
+            fit: A fit that this model made.
+            rng: The source of random numbers.
+
+        Returns:
+            The fit to a Poisson draw of the observed deaths.
+        """
         return fit.refit(rng.poisson(fit.data.deaths))
 
     @abstractmethod
     def estimate(self, data: Experience) -> Fit:
-        """Fit to data that have passed the checks above."""
+        """Estimate the parameters. Each model implements this, and users call `fit`.
+
+        Args:
+            data: The experience, already cut to `ages` and checked to be large enough.
+
+        Returns:
+            The fit.
+        """

@@ -9,6 +9,7 @@ from typing import Any, get_type_hints
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from ...domain.errors import ModelError
+from ..labels import span
 from .contract import Model
 
 # Each name's class, and the options that the name fixes.
@@ -29,19 +30,49 @@ _MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     },
     "ensemble": (".models.ensemble.blend:Ensemble", {}),
 }
-# Reached by name, but no candidates unless asked for.
+# An update compares these only if its settings name them.
 _ON_REQUEST: dict[str, tuple[str, dict[str, Any]]] = {
     "lee_carter_logit": (".models.lee_carter_logit:LeeCarterLogit", {}),
 }
 
 
 def model_names() -> list[str]:
-    """The default candidates."""
+    """The names of the models that an update compares by default.
+
+    Returns:
+        Names for `model`. It also takes "lee_carter_logit", which is compared only on request.
+    """
     return list(_MODELS)
 
 
+def all_model_names() -> list[str]:
+    """Every name that `model` knows."""
+    return [*_MODELS, *_ON_REQUEST]
+
+
+def name_of(instance: Model) -> str:
+    """Its name in the registry, or else the name of its class."""
+    kind = type(instance)
+    for name, (path, fixed) in (_MODELS | _ON_REQUEST).items():
+        is_kind = f"{__package__}{path}" == f"{kind.__module__}:{kind.__name__}"
+        if is_kind and all(getattr(instance, option) == fixed[option] for option in fixed):
+            return name
+    return kind.__name__
+
+
 def model(name: str, **options: Any) -> Model:
-    """The model of this name, with these options. Name one of your own as "module:Class"."""
+    """A forecasting model, ready to be fitted.
+
+    Args:
+        name: One of `model_names()`, "lee_carter_logit", or "module:Class" for your own.
+        **options: The model's options. Every model takes `ages`, the first and last age to fit.
+
+    Returns:
+        The model. Call its `fit` with an `Experience`.
+
+    Raises:
+        ModelError: If the name or an option is unknown, or an option's value is not valid.
+    """
     known = _MODELS | _ON_REQUEST
     if name not in known and ":" not in name:
         raise ModelError(f"There is no model {name!r}. {_suggest(name, list(known))}")
@@ -52,6 +83,8 @@ def model(name: str, **options: Any) -> Model:
     for option, value in options.items():
         if option not in allowed:
             raise ModelError(f"{name} has no option {option!r}. {_suggest(option, allowed)}")
+        if option == "ages" and isinstance(value, range | str):
+            value = span(value, option)
         try:
             checked[option] = _checker(kind, option).validate_python(value)
         except ValidationError as error:

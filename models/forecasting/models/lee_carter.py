@@ -11,6 +11,7 @@ from ...arrays import Floats, Mask
 from ...experience import Experience
 from ...life_tables import life_table
 from ..contract import Fit, Model, Parameter
+from ..forecast import closing_notes
 from ..time_series.indices import ArimaOrder, index_process, order_notes
 from ..time_series.processes import Process
 from .factors import FactorFit, factor_rates, first_factor
@@ -37,6 +38,8 @@ class LeeCarter(Model):
         bx, kt = first_factor(logs - ax[:, None])
         if self.adjust != "none":
             kt, matched = self._adjusted(data, logs, ax, bx, kt)
+            if self.adjust == "life_expectancy":
+                notes += closing_notes(np.exp(logs), data.ages, data.last_width)
             if not matched.all():
                 notes.append(Message(f"fit.unmatched_{self.adjust}", years=data.years[~matched]))
         notes += order_notes(self.period_order, len(kt), "period")
@@ -66,7 +69,8 @@ class LeeCarter(Model):
         def measure(mx: Floats) -> Floats:
             if self.adjust == "deaths":
                 return np.asarray((exposure * mx).sum(axis=0))
-            return np.asarray(life_table(mx, data.ages, sex=data.sex).ex[0])
+            table = life_table(mx, data.ages, sex=data.sex, last_width=data.last_width)
+            return np.asarray(table.ex[0])
 
         # The target keeps real zeros, except in the open group, where lives must end.
         observed = np.where(data.usable, data.mx, np.exp(logs))

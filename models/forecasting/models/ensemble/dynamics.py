@@ -16,7 +16,7 @@ from ....arrays import Floats
 
 _PATTERNS = 12  # principal components over age that are kept for each pace
 _CHILDHOOD_STRETCH = 4  # the first years of life differ most from each other
-_OPEN_GROUP_WIDTH = 15  # a grouped table's last group is open, and most of its deaths fall in this
+_OPEN_GROUP_WIDTH = 15  # years in which most deaths of a grouped table's open group fall
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,10 @@ _COHORT_SHOWS = ([15, 45], [0.65, 1.0])
 class Dynamics:
     """The system's matrices on one grid of ages. A root R stands for the covariance R R'."""
 
-    def __init__(self, ages: tuple[int, ...], s: Scales) -> None:
+    def __init__(self, ages: tuple[int, ...], last_width: int | None, s: Scales) -> None:
         steps = np.diff(ages)
-        widths = np.append(steps, 1 if (steps[-1:] == 1).all() else _OPEN_GROUP_WIDTH)
+        open_width = 1 if (steps[-1:] == 1).all() else _OPEN_GROUP_WIDTH
+        widths = np.append(steps, last_width or open_width)
         age = np.array(ages) + widths / 2
         self.place = age + _CHILDHOOD_STRETCH * np.log(age)
         n, singles = len(ages), int(widths.sum())
@@ -114,8 +115,8 @@ class Dynamics:
 
 
 @lru_cache(maxsize=64)
-def dynamics(ages: tuple[int, ...], scales: Scales) -> Dynamics:
-    return Dynamics(ages, scales)
+def dynamics(ages: tuple[int, ...], last_width: int | None, scales: Scales) -> Dynamics:
+    return Dynamics(ages, last_width, scales)
 
 
 def matern(places: np.ndarray, reach: float) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .....domain.notes import Message
-from ....arrays import Floats, Ints
+from ....arrays import Floats
 from ....experience import Experience
 from ...contract import Fit, Parameter
 from .dynamics import Dynamics, Scales, dynamics, root
@@ -80,7 +80,7 @@ class Volatility(NamedTuple):
 
 def fit_state_space(data: Experience, memory: str, factors: Volatility) -> StateSpaceFit:
     """`memory` is how far back the pace of improvement is taken from: short, medium or long."""
-    system = _system(data.ages, _MEMORIES[memory], factors)
+    system = _system(data, _MEMORIES[memory], factors)
     filtered = kalman(data, system)
     state = filtered.state[:, 0]
     births = data.years[-1] - data.ages[0] - np.arange(len(system.cohorts))
@@ -107,7 +107,7 @@ def volatility(data: Experience) -> Volatility:
 
     @cache
     def score(factors: Volatility) -> float:
-        evidence = kalman(data, _system(data.ages, Scales(), factors)).evidence
+        evidence = kalman(data, _system(data, Scales(), factors)).evidence
         return evidence - _DOUBLING_COST * float(np.sum(np.log2(factors) ** 2))
 
     best = Volatility()
@@ -120,7 +120,7 @@ def volatility(data: Experience) -> Volatility:
     return best
 
 
-def _system(ages: Ints, s: Scales, factors: Volatility) -> Dynamics:
+def _system(data: Experience, s: Scales, factors: Volatility) -> Dynamics:
     step, shock, noise = factors
     scaled = replace(
         s,
@@ -130,4 +130,4 @@ def _system(ages: Ints, s: Scales, factors: Volatility) -> Dynamics:
         shock=s.shock * shock,
         noise=s.noise * noise,
     )
-    return dynamics(tuple(ages.tolist()), scaled)
+    return dynamics(tuple(data.ages.tolist()), data.last_width, scaled)

@@ -25,7 +25,13 @@ class Lifespans:
 
     @classmethod
     def of(cls, data: Experience, mx: Floats) -> "Lifespans":
-        """The last group is open if its rate is nearer to what the one before implies for that."""
+        """The layout of the data's ages.
+
+        A last age that is not known to be closed may still be, as in arrays cut from a longer
+        table. It is read as open or closed, whichever better explains the last two rates.
+        """
+        if data.last_width is not None:
+            return cls(data.ages, data.last_width, is_open=False)
         before, last = np.median(mx[-2:], axis=1)
         width = int(data.widths[-1])
         forms = [cls(data.ages, width, is_open) for is_open in (False, True)]
