@@ -48,7 +48,7 @@ def test_the_lowest_sum_of_ranks_wins():
     assert standings(scores, ["x"])[0] == ("a", 1)
 
 
-def test_coverage_and_interval_score_by_hand():
+def test_hit_rate_and_interval_score_by_hand():
     data = Experience([60, 61], [1, 2], [[1, 10], [1, 40]], np.full((2, 2), 100))
     bounds = np.array([[0.05], [0.1]]), np.array([[0.2], [0.2]])
     window = Window(1, data.ages, np.array([2]), np.full((2, 1), 0.15), bounds)

@@ -1,16 +1,30 @@
 """What every model must do."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import reference
-from jadval.models import Experience, ModelError, model, model_names
-from jadval.models.forecasting.evaluation.backtest import held_out_forecasts
+from jadval.domain.notes import Message
+from jadval.models import Experience, ModelError, model
+from jadval.models.forecasting.evaluation.backtest import converged_fit, held_out_forecasts
+from jadval.models.forecasting.registry import all_model_names
 
 ABRIDGED = [0, 1, *range(5, 90, 5)]
-pytestmark = pytest.mark.parametrize("name", model_names())
+pytestmark = pytest.mark.parametrize("name", all_model_names())
+
+# The only refusals that the contract allows, by model and case, with words of the reason.
+REFUSALS = {
+    ("lee_carter_poisson", "sparse"): "no maximum",
+    ("renshaw_haberman", "sparse"): "ridge",
+    ("renshaw_haberman", "denmark"): "ridge",
+    **{
+        (name, "short"): "cohorts cannot be told from ages"
+        for name in ("renshaw_haberman", "apc", "m7", "plat")
+    },
+}
 
 
 def truth(ages, years):
@@ -24,32 +38,30 @@ def simulated(ages=range(50, 91), years=range(1985, 2010), people=2e5):
     return Experience(ages, years, deaths, np.full(rates.shape, people), sex="male")
 
 
-def rates_or_reason(name, data):
-    """The forecast, after checking it; or None, after checking that there is a reason."""
-    try:
-        fit = model(name).fit(data)
-        if not fit.converged:
-            assert "likelihood has" in fit.notes[-1]
-            return None
-        forecast = fit.forecast(10, replicates=40)
-        mx, paths = forecast.mx, forecast.paths
-    except ModelError as error:
-        assert len(str(error)) > 15
-        return None
+def convergent(name):
+    """Renshaw-Haberman has a ridge on a linear trend, unless its cohort term is restricted."""
+    return model(name, **({"hunt_villegas": True} if name == "renshaw_haberman" else {}))
+
+
+def rates_or_reason(name, case, data):
+    if reason := REFUSALS.get((name, case)):
+        with pytest.raises(ModelError, match=reason):
+            converged_fit(model(name), data)
+        return
+    fit = converged_fit(model(name), data)
+    forecast = fit.forecast(10, replicates=40)
+    mx, paths = forecast.mx, forecast.paths
+    assert all(isinstance(note, Message) for note in [*fit.notes, *forecast.notes])
     assert mx.shape == (len(data.ages), 10)
     assert np.isfinite(mx).all() and (mx > 0).all()
     assert np.isfinite(paths).all() and (paths > 0).all()
     assert all(np.isfinite(row["value"]) for row in fit.diagnostics())
     assert np.isfinite([fit.deviance, fit.log_likelihood, fit.aic, fit.bic]).all()
-    return mx
 
 
 def test_a_steady_decline_is_fitted_and_continued(name):
     data = simulated()
     fit = model(name).fit(data)
-    if name == "renshaw_haberman" and not fit.converged:
-        assert "ridge" in " ".join(fit.notes)  # a linear trend is exactly where it has one
-        return
     forecast = fit.forecast(5)
     assert fit.converged
     assert forecast.years.tolist() == list(range(2010, 2015))
@@ -61,8 +73,7 @@ def test_a_steady_decline_is_fitted_and_continued(name):
 
 @pytest.mark.parametrize("jump_off", ["fitted", "observed"])
 def test_intervals_surround_the_forecast_and_follow_the_seed(name, jump_off):
-    options = {"hunt_villegas": True} if name == "renshaw_haberman" else {}
-    fit = model(name, **options).fit(simulated())
+    fit = convergent(name).fit(simulated())
     first, again, other = (
         fit.forecast(8, replicates=230, seed=seed, jump_off=jump_off) for seed in (1, 1, 2)
     )
@@ -78,7 +89,13 @@ def test_intervals_surround_the_forecast_and_follow_the_seed(name, jump_off):
 
 
 def test_a_range_of_ages_is_kept_to(name):
-    assert model(name, ages=[60, 79]).fit(simulated()).data.ages.tolist() == list(range(60, 80))
+    assert model(name, ages=range(60, 80)) == model(name, ages=[60, 79])
+    fit = replace(convergent(name), ages=(60, 79)).fit(simulated())
+    assert fit.data.ages.tolist() == list(range(60, 80))
+    forecast = fit.forecast(2)
+    assert forecast.last_width == 1 and "Kannisto" in forecast.notes[-1]
+    assert fit.to_frame()["mx"].to_list() == fit.mx.T.ravel().tolist()
+    assert fit.plot().data and len(repr(fit)) < 120
 
 
 def test_awkward_data_give_rates_or_a_reason(name):
@@ -86,10 +103,12 @@ def test_awkward_data_give_rates_or_a_reason(name):
     exposure = small.exposure.copy()
     exposure[-2:, 3] = 0
     rates_or_reason(
-        name, Experience(small.ages, small.years, small.deaths * 0.9 * (exposure > 0), exposure)
+        name,
+        "sparse",
+        Experience(small.ages, small.years, small.deaths * 0.9 * (exposure > 0), exposure),
     )
-    rates_or_reason(name, simulated(ABRIDGED, range(2000, 2005)))
-    rates_or_reason(name, simulated().select(without=[1990, 2007]))
+    rates_or_reason(name, "short", simulated(ABRIDGED, range(2000, 2005)))
+    rates_or_reason(name, "gaps", simulated().select(without=[1990, 2007]))
     with pytest.raises(ModelError, match="years"):
         model(name).fit(simulated(years=[2000]))
 
@@ -103,19 +122,17 @@ def test_held_out_years_do_not_reach_the_fit(name):
         data.exposure * np.where(data.years > 2003, 2, 1),
         sex=data.sex,
     )
-    outcomes = []
-    for each in (data, changed):
-        grouped = model(name, group=[each]) if name == "li_lee" else model(name)
-        try:
-            outcomes.append(held_out_forecasts(grouped, each, [2003])[0].mx.tolist())
-        except ModelError as error:
-            outcomes.append(str(error))
-    assert outcomes[0] == outcomes[1]
+    first, second = (
+        held_out_forecasts(convergent(name).with_group([each]), each, [2003])[0].mx
+        for each in (data, changed)
+    )
+    assert first.shape == (41, 6)
+    np.testing.assert_array_equal(first, second)
 
 
 @pytest.mark.parametrize(("country", "top"), [("iceland_rounded", 100), ("denmark", 110)])
 def test_real_data_with_empty_cells(name, country, top):
-    rates_or_reason(name, reference.experience(country, "male", (0, top), (1980, 2010)))
+    rates_or_reason(name, country, reference.experience(country, "male", (0, top), (1980, 2010)))
 
 
 def test_a_wrong_option_is_named(name):

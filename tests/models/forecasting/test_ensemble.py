@@ -8,6 +8,7 @@ from jadval.models.forecasting.models.ensemble.state_space import volatility
 
 AGES, YEARS = np.arange(30, 90), np.arange(1990, 2020)
 TREND = 4e-5 * np.exp(0.095 * AGES[:, None] - 0.015 * (YEARS - 1990))
+PRIORS = {"short_memory": 0.45, "medium_memory": 0.3, "long_memory": 0.15, "hyndman_ullah": 0.1}
 
 
 def sampled(rates, people=2e5):
@@ -35,6 +36,40 @@ def test_an_erratic_register_raises_the_scales_and_widens_the_intervals():
         lower, upper = model("ensemble").fit(data).forecast(1, replicates=300).interval(0.8)
         widths.append(np.log(upper / lower).mean())
     assert widths[1] > 1.5 * widths[0]
+
+
+def test_the_forecast_is_the_weighted_mean_of_the_members_log_rates():
+    fit = model("ensemble").fit(sampled(TREND[:, :12]))
+    weights = fit.member_weights
+    logs = sum(
+        weights[name] * np.log(each.fit.forecast(4).mx) for name, each in fit.members.items()
+    )
+    assert np.log(fit.forecast(4).mx) == pytest.approx(logs)
+    assert model("lee_carter").fit(fit.data).member_weights == {}
+
+
+@pytest.mark.parametrize(("years", "held_out"), [(12, 4), (30, 8)])
+def test_weights_follow_the_documented_rule_from_the_held_out_errors(years, held_out):
+    data = sampled(TREND[:, :years])
+    earlier = model("ensemble").fit(data.select(years=(1990, YEARS[years - held_out - 1])))
+    deaths, expected = data.deaths[:, -held_out:], {}
+    for name, prior in PRIORS.items():
+        forecast = earlier.members[name].fit.forecast(held_out).mx * 2e5
+        error = np.abs(np.log(forecast / deaths)).mean() * np.abs(forecast - deaths).sum()
+        expected[name] = prior * np.sqrt(error) ** -10
+    expected = {name: weight / sum(expected.values()) for name, weight in expected.items()}
+    assert model("ensemble").fit(data).member_weights == pytest.approx(expected, rel=1e-4)
+    assert expected != pytest.approx(PRIORS, rel=0.01)
+
+
+def test_three_years_leave_the_prior_weights():
+    assert model("ensemble").fit(sampled(TREND[:, :3])).member_weights == pytest.approx(PRIORS)
+
+
+def test_a_closed_last_group_holds_only_its_own_cohorts():
+    grouped = Experience(AGES[::5], YEARS, 1e6 * TREND[::5], np.full((12, 30), 1e6))
+    cohorts = model("ensemble", ages=(30, 75)).fit(grouped).parameters["long_memory.gc"].labels
+    assert cohorts.tolist() == list(range(2019 - 79, 2019 - 29))
 
 
 def test_a_small_population_is_not_biased_by_its_empty_cells():

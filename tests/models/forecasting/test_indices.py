@@ -5,7 +5,7 @@ import pytest
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.stats.stattools import jarque_bera
 from statsmodels.tsa.arima_process import arma_generate_sample
-from statsmodels.tsa.stattools import acf, pacf
+from statsmodels.tsa.stattools import acf, kpss, pacf
 
 from jadval.models import Experience, ModelError, model
 from jadval.models.forecasting.time_series.autoregression import Autoregression
@@ -66,6 +66,7 @@ def test_several_arimas_keep_their_correlation():
     assert np.corrcoef(process.simulate(1, 2000, np.random.default_rng(0))[:, 0])[0, 1] < -0.85
 
 
+@pytest.mark.filterwarnings("ignore:The test statistic is outside")
 @pytest.mark.parametrize("order", [None, (1, 1, 1)])
 def test_diagnostics_agree_with_statsmodels(order):
     process = index_process(series(80), np.arange(80), order)
@@ -75,6 +76,7 @@ def test_diagnostics_agree_with_statsmodels(order):
     assert [found["ljung_box"], found["ljung_box_p"]] == pytest.approx(box.tolist())
     assert (found["ljung_box_p"] > 0.05) == bool(order)
     assert found["jarque_bera_p"] == pytest.approx(jarque_bera(residuals)[1])
+    assert found["kpss"] == pytest.approx(kpss(np.diff(series(80)), nlags=2)[0])
     assert found["acf3"] == pytest.approx(acf(residuals)[3])
     assert found["pacf3"] == pytest.approx(pacf(residuals, method="ywm")[3])
     arima = Arima.fit(series(80), np.arange(80), order or (0, 1, 0))
