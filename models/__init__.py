@@ -57,6 +57,8 @@ _MODULES = {
     "Parameter": ".forecasting.contract",
     "Bootstrap": ".forecasting.evaluation.bootstrap.result",
     "bootstrap": ".forecasting.evaluation.bootstrap.run",
+    "Backtest": ".forecasting.evaluation.comparison",
+    "backtest": ".forecasting.evaluation.comparison",
     "Forecast": ".forecasting.forecast",
     "model": ".forecasting.registry",
     "model_names": ".forecasting.registry",

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...domain.notes import Message
-from ...models import Experience, Fit, Forecast, Model, ModelError, Parameter
+from ...models import Experience, Fit, Forecast, Model, Parameter
 from ...models.arrays import Floats
 from ...models.forecasting.contract import JumpOff
 from ...models.forecasting.evaluation.backtest import (
-    NotConverged,
     Window,
     converged_fit,
+    failure,
     held_out_forecasts,
 )
 
@@ -69,12 +69,8 @@ def try_model(trial: Trial) -> Candidate:
                 seed=trial.seed,
             )
         return replace(candidate, held_out=held_out)
-    except NotConverged as error:
-        status, reason = "not_converged", str(error)
-    except ModelError as error:
-        status, reason = "unsupported", str(error)
     except Exception as error:  # one model's fault, a user's own included, must not stop the rest
-        status, reason = "failed", f"{type(error).__name__}: {error}"
+        status, reason = failure(error)
     # A model that fits all the years can still be published by name, though it is not ranked.
     return replace(candidate, status="fitted" if candidate.forecast else status, reason=reason)
 

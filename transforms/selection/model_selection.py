@@ -8,11 +8,9 @@ from ...domain.notes import Message, Note
 from ...domain.population import Population
 from ...models import Experience, Model, ModelError
 from ...models.forecasting.evaluation import backtest
+from ...models.forecasting.evaluation.backtest import AgeRange, Scores
 from ..settings.forecasting import TableSettings
 from .candidates import Candidate, Trial
-
-AgeRange = tuple[int, int]
-Scores = dict[str, dict[str, float]]  # by model and measure
 
 
 @dataclass(frozen=True)
@@ -44,19 +42,8 @@ class ModelSelection:
     @cached_property
     def scores(self) -> dict[AgeRange, Scores]:
         """On each model's range of ages, the errors of all the models that cover it."""
-        tested = {n: ages for n, ages in self.ranges.items() if self.candidates[n].held_out}
-        return {
-            ages: {
-                name: self._score(name, ages)
-                for name, (first, last) in tested.items()
-                if first <= ages[0] and last >= ages[1]
-            }
-            for ages in sorted(set(tested.values()))
-        }
-
-    def _score(self, name: str, ages: AgeRange) -> dict[str, float]:
-        cells = backtest.HeldOut.of(self.data.select(ages=ages), self.candidates[name].held_out)
-        return cells.scores() | cells.interval_scores(self.settings.forecast.level)
+        windows = {name: candidate.held_out for name, candidate in self.candidates.items()}
+        return backtest.compare(self.data, windows, self.settings.forecast.level)
 
     def standings(self, ages: AgeRange) -> list[tuple[str, int]]:
         return backtest.standings(self.scores.get(ages, {}), self.measures)
