@@ -17,6 +17,9 @@ class Measure:
     name: str
     least: float = 0
     most: float = math.inf
+    is_rate: bool = False  # so it is not expected to be whole, and is never "in thousands"
+    is_headcount: bool = False  # so a title's "in thousands" is about it, beside any other column
+    stand_in: str | None = None  # a measure that is read in its place, with a warning
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,17 @@ class Kind:
 
     name: str
     measures: tuple[Measure, ...]
-    required: tuple[tuple[str, ...], ...]  # besides age, a file needs one column of each tuple
+    required: tuple[tuple[str, ...], ...]  # a file needs one column of each tuple, and any age
     keys: tuple[str, ...] = (*POPULATION, "year")
     parts: tuple[str, ...] = ()  # columns whose rows are added up unasked
     is_dated: bool = False  # counted on a day that the settings give, not over each row's year
     is_gated: bool = False  # its faults are left for validation, not raised while loading
+    has_age: bool = True
+    age_header: str | None = None  # a column that is taken for the age, in preference to "age"
+    may_skip_ages: bool = False  # so a gap between age groups is no fault
+    may_be_records: bool = False  # a file may have one row for each death, and no count
+    told_by: str | None = None  # a measure that shows a file to be of this kind, whatever else
+    aliases: tuple[str, ...] = ()  # other names that a user may give it
 
     @property
     def values(self) -> tuple[str, ...]:
@@ -43,7 +52,12 @@ class Kind:
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return (*self.keys, "age", *self.values)
+        return (*self.keys, *self.ages[:1], *self.values)
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        """The columns that give a row's age group, once it is read."""
+        return ("age", "width") if self.has_age else ()
 
     @property
     def period(self) -> str:
@@ -65,12 +79,13 @@ class Input:
     is_named: bool = False  # each source is a table with a name, not a part of one table
 
 
-_MX, _QX = Measure("mx"), Measure("qx", most=1)
+_MX, _QX = Measure("mx", is_rate=True), Measure("qx", most=1, is_rate=True)
 _LIFE_TABLE = Kind(
     "life_table",
     measures=(_MX, _QX, Measure("lx")),
     required=(("mx", "qx", "lx"),),
     keys=("family", "level", *POPULATION, "year"),
+    told_by="lx",
 )
 
 INPUTS = (
@@ -83,6 +98,7 @@ INPUTS = (
             required=(("year",), ("deaths",)),
             parts=("week", "month", "cause", "county"),
             is_gated=True,
+            may_be_records=True,
         ),
     ),
     Input(
@@ -90,11 +106,12 @@ INPUTS = (
         "A census, by sex and age.",
         Kind(
             "census",
-            measures=(Measure("population"),),
+            measures=(Measure("population", is_headcount=True),),
             required=(("population",),),
             parts=("county",),
             is_dated=True,
             is_gated=True,
+            aliases=("population",),
         ),
     ),
     Input(
@@ -102,7 +119,7 @@ INPUTS = (
         "Person-years, by year, sex and age.",
         Kind(
             "exposure",
-            measures=(Measure("exposure"),),
+            measures=(Measure("exposure", is_headcount=True, stand_in="population"),),
             required=(("year",), ("exposure",)),
             parts=("county",),
             is_gated=True,
@@ -115,6 +132,7 @@ INPUTS = (
             "migration",
             measures=(Measure("migrants", least=-math.inf),),
             required=(("migrants",),),
+            may_skip_ages=True,
         ),
     ),
     Input(
@@ -140,6 +158,8 @@ INPUTS = (
             ),
             required=(("women",), ("children_ever_born",), ("children_dead", "children_surviving")),
             is_dated=True,
+            age_header="mother_age",
+            told_by="children_ever_born",
         ),
     ),
     Input("model_life_tables", "Model life tables, for a country with no [[deaths]].", _LIFE_TABLE),
@@ -153,10 +173,26 @@ INPUTS = (
 
 KINDS = {each.kind.name: each.kind for each in INPUTS}
 
+# A scheme's file has a row for each member and no cells, so it is read but has no Kind.
+MEMBERS = "members"
+FILE_KINDS = (*KINDS, MEMBERS)
+
+
+def file_kind(text: str) -> str:
+    """One of FILE_KINDS, from its name, an alias or a section of the settings, in any case."""
+    known = {MEMBERS: MEMBERS, "scheme": MEMBERS} | {
+        name: each.kind.name
+        for each in INPUTS
+        for name in (each.section, each.kind.name, *each.kind.aliases)
+    }
+    if (name := text.lower().replace("-", "_").replace(" ", "_")) not in known:
+        choices = ", ".join(FILE_KINDS)
+        raise SettingsError(f"No kind of input is called {text!r}. Choose from {choices}.")
+    return known[name]
+
 
 def kind_named(name: str) -> Kind:
-    """A kind by its own name, or by that of a section of the settings."""
-    known = {each.section: each.kind for each in INPUTS} | KINDS
-    if name not in known:
-        raise SettingsError(f"No kind of input is called {name!r}. Choose from {', '.join(KINDS)}.")
-    return known[name]
+    """The kind of a file of cells, by any name that `file_kind` takes."""
+    if (own := file_kind(name)) not in KINDS:
+        raise SettingsError(f"{name!r} is no table of cells. Choose from {', '.join(KINDS)}.")
+    return KINDS[own]

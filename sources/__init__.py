@@ -1,4 +1,17 @@
-"""Users' files to typed rows. Ages and dates become numbers here, so nothing later parses text."""
+"""Users' files to typed rows. Ages and dates become numbers here, so nothing later parses text.
+
+A file passes through these stages:
+
+    files/       open it, and give its sheets as text
+    layout/      find the table in each sheet; publishers/ adds what is special to a few formats
+    labels/      say what headers, ages, sexes and numbers mean, in each language
+    rows/        choose the columns and rows that are wanted, and type their values
+    checks/      count each cell once, and refuse what cannot be used
+
+`extracts` runs the first two and `reader` the rest, for one source. `staging` combines the
+sources of a kind for a run, and `preview` shows one by itself. Files of individuals go through
+records/ (deaths) or members/ (a pension scheme). simulation/ makes registries with a known truth.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -14,10 +14,22 @@ Calendar = Literal["gregorian", "solar_hijri"]
 _DATE = re.compile(r"(\d{4}) ?[-/.–٫] ?(\d{1,2}) ?[-/.–٫] ?(\d{1,2})")
 NAMES = {name: Message(f"calendar_name.{name}") for name in get_args(Calendar)}
 
+# A Solar Hijri year starts in March of the Gregorian year this much higher, and ends in the next.
+YEARS_APART = 621
+# No register is older than this Gregorian year, and the Solar Hijri calendar is far from it.
+_FIRST_GREGORIAN_YEAR = 1600
+GREGORIAN_YEARS = range(1700, 2201)  # those that a table of vital statistics may hold
+
 
 def calendar_of(year: int) -> Calendar:
     """The calendar that a year of vital statistics must belong to."""
-    return "solar_hijri" if year < 1600 else "gregorian"
+    return "solar_hijri" if year < _FIRST_GREGORIAN_YEAR else "gregorian"
+
+
+def calendar_of_date(text: str) -> Calendar:
+    """The calendar that a date with the year first is written in."""
+    year = re.search(r"\d{4}", text)
+    return calendar_of(int(year[0])) if year else "gregorian"
 
 
 def decimal_year(text: str, calendar: Calendar) -> float:

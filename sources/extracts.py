@@ -1,10 +1,11 @@
-"""A source's files, opened once: their tables by age, and the files of individual records."""
+"""Opens a source's files, and sorts them into tables of counts and files of individual records."""
 
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..domain.errors import SourceError
+from ..domain.inputs import Kind
 from ..domain.notes import Note
 from ..domain.words import quoted
 from . import records
@@ -27,7 +28,9 @@ class Extracts:
     notes: list[Note] = field(default_factory=list)
 
 
-def open_extracts(source: Source, base: Path, *, may_be_records: bool = True) -> Extracts:
+def open_extracts(source: Source, base: Path, kind: Kind | None) -> Extracts:
+    """With no `kind`, the files may hold any table by age, or records."""
+    may_be_records, has_age = (kind.may_be_records, kind.has_age) if kind else (True, True)
     found = Extracts()
     for file in find_files(source.path, base):
         found.files.append(file.fingerprint)
@@ -40,11 +43,12 @@ def open_extracts(source: Source, base: Path, *, may_be_records: bool = True) ->
         if head is not None:
             opened = _sheets(file, source, None)
         found.notes += [note for one in opened for note in one.notes]
-        tables = {one.name: tables_of(one, file.name, source) for one in opened}
+        tables = {one.name: tables_of(one, file.name, source, has_age=has_age) for one in opened}
         if not any(tables.values()):
-            raise _no_table(file, opened, source)
+            raise _no_table(file, opened, source) if has_age else _no_header(file)
         if others := [name or "" for name, own in tables.items() if not own]:
-            found.notes.append(Note("sheets_skipped", file=file.name, sheets=others))
+            case = "sheets_skipped" if has_age else "sheets_skipped.no_table"
+            found.notes.append(Note(case, file=file.name, sheets=others))
         found.tables += _named_by_sheet([t for own in tables.values() for t in own], source)
     found.files = list(dict.fromkeys(found.files))
     return found
@@ -87,14 +91,23 @@ def _no_table(file: File, opened: list[Sheet], source: Source) -> SourceError:
     return SourceError(file.name, "header", f"there is no column {age}{where}", remedy)
 
 
+def _no_header(file: File) -> SourceError:
+    remedy = (
+        'The table needs a header. If it calls year otherwise, set columns = { year = "its name" }'
+    )
+    return SourceError(
+        file.name, "header", "no row names a year, a sex, a place or a count", remedy
+    )
+
+
 def _named_by_sheet(tables: list[TextTable], source: Source) -> list[TextTable]:
     """Add the sheet's name as a column, and as the county or region where the workbook says so."""
     asked = {fold(name) for name in (*source.where, *source.sum_over, *source.columns.values())}
     names = {table.sheet for table in tables if table.sheet is not None}
-    strange = {name for name in names if not stated(name)}
-    # Sheets could as well be editions, which must never be added up.
-    has_total = len(strange) > 1 and any(map(is_total, names))
-    is_monthly = len(strange) > 1 and all(fold(name) in MONTHS for name in strange)
+    unexplained = {name for name in names if not stated(name)}
+    # Sheets are added up only on evidence, since they may be editions of one table.
+    has_total = len(unexplained) > 1 and any(map(is_total, names))
+    is_monthly = len(unexplained) > 1 and all(fold(name) in MONTHS for name in unexplained)
     named = []
     for table in tables:
         name, added = table.sheet or "", {}
@@ -104,12 +117,12 @@ def _named_by_sheet(tables: list[TextTable], source: Source) -> list[TextTable]:
             len(names) > 1 and "sheet" not in asked and table.roles.isdisjoint(("county", "region"))
         ):
             own = [text for text in map(fold, (name, *table.titles)) if fold(name) in text]
-            if name in strange and len(strange) > 1:
+            if name in unexplained and len(unexplained) > 1:
                 if any(map(_COUNTY.search, map(fold, (name, *table.titles)))):
                     added["county"] = name
                 elif any(map(_PROVINCE.search, own)) and source.region is None:
                     added["region"] = name
-            if has_total and not added and name in strange:
+            if has_total and not added and name in unexplained:
                 added["county"] = name
         if len(names) > 1 or "sheet" in asked:
             added["sheet"] = name

@@ -1,25 +1,26 @@
-"""How a file is understood, with no project around it."""
+"""Reads one source with no project around it, for `jadval read` and `jadval.read`."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from ..domain.errors import SourceError
-from ..domain.inputs import KINDS, Kind, kind_named
+from ..domain.inputs import KINDS, MEMBERS, Kind, kind_named
 from ..domain.notes import Note
 from ..domain.words import counted, listed
-from .checks.oldest import close_last_age
+from .calendars import Calendar, calendar_of_date
+from .checks.faults import END, ENDLESS
+from .checks.oldest import LOWEST_OPEN_AGE, close_last_age
 from .checks.schedules import finish
 from .extracts import Extracts, open_extracts
 from .labels.headers import MEASURES, subject
 from .members import members_as_read
 from .reader import read_extracts
 from .rows.columns import kinds_held, measures_in
-from .settings import Source
-
-_LOWEST_OPEN_AGE = 65  # a file that stops younger is shown as it stands
-_NO_POOLING = 1000
+from .settings import CensusSource, Source
+from .staging import POOL_FROM, with_date
 
 
 @dataclass(frozen=True)
@@ -31,20 +32,32 @@ class Preview:
     repeats: SourceError | None
 
 
-def preview(source: Source, kind: str | None, base: Path) -> Preview:
-    if kind == "members":
+def preview(
+    source: Source, kind: str | None, base: Path, calendar: Calendar | None = None
+) -> Preview:
+    """With no `kind`, it is detected. With no `calendar`, years are taken as they are written."""
+    if kind == MEMBERS:
         return Preview(*members_as_read(source, base), None)
-    extracts = open_extracts(source, base, may_be_records=kind in (None, "deaths"))
-    kinds, notes = ([kind_named(kind)], []) if kind else _detect(extracts, source)
+    if kind:
+        kinds, notes = [kind_named(kind)], list[Note]()
+        extracts = open_extracts(source, base, kinds[0])
+    else:
+        extracts, kinds, notes = _open_any(source, base)
     shown: pl.DataFrame | None = None
     repeats = None
     for one in kinds:
-        reading = read_extracts(extracts, one, source, None)
+        reading = read_extracts(extracts, one, source, calendar, needs_year=False)
         repeats = repeats or _repeats(reading.rows)
-        rows, remarks = _finished(reading.rows, one)
+        rows, doubts = reading.rows, list[Note]()
+        if isinstance(source, CensusSource):
+            if not one.is_dated:
+                cause = f"a {one.name} source has no date"
+                raise SourceError(source.path, "date", cause, "Remove it, or set year")
+            rows, doubts = with_date(rows, source, calendar or calendar_of_date(source.date))
+        rows, remarks = _finished(rows, one)
         notes += [n for n in reading.notes if len(kinds) == 1 or n.code != "ignored_columns"]
-        notes += remarks
-        key = [*one.keys, "age", "width"]
+        notes += doubts + remarks
+        key = [*one.keys, *one.ages]
         shown = (
             rows
             if shown is None
@@ -55,11 +68,24 @@ def preview(source: Source, kind: str | None, base: Path) -> Preview:
     return Preview(shown.sort(order, nulls_last=True), list(dict.fromkeys(notes)), repeats)
 
 
-def _detect(extracts: Extracts, source: Source) -> tuple[list[Kind], list[Note]]:
+def _open_any(source: Source, base: Path) -> tuple[Extracts, list[Kind], list[Note]]:
+    """The files and their kinds. A table with no ages is looked for only if there is no other."""
+    try:
+        extracts = open_extracts(source, base, None)
+    except SourceError:
+        if ageless := next((kind for kind in KINDS.values() if not kind.has_age), None):
+            with suppress(SourceError):
+                extracts = open_extracts(source, base, ageless)
+                return extracts, *_detect(extracts, source, has_age=False)
+        raise
+    return extracts, *_detect(extracts, source, has_age=True)
+
+
+def _detect(extracts: Extracts, source: Source, *, has_age: bool) -> tuple[list[Kind], list[Note]]:
     held = {name for table in extracts.tables for name in measures_in(table)}
     chosen = set(source.columns) & MEASURES
     if extracts.records:
-        held = {"deaths"}
+        held = {kind.count for kind in KINDS.values() if kind.may_be_records}
     elif any(kind.values == tuple(chosen) for kind in KINDS.values()):
         held = chosen
     else:
@@ -68,17 +94,20 @@ def _detect(extracts: Extracts, source: Source) -> tuple[list[Kind], list[Note]]
     key = "kind"
     if held == {"value"} and (named := subject([Path(source.path).name])):
         held, key = {named}, "kind.by_name"
-    if kinds := kinds_held(held, has_year):
+    possible = kinds_held(held, has_year)
+    kinds = [kind for kind in possible if kind.has_age == has_age]
+    if kinds := kinds or (possible if has_age else []):
         return kinds, [Note(key, file=source.path, kinds=[kind.name for kind in kinds])]
     if "life expectancy" in held:
         cause = "the file holds only life expectancies, and no counts"
         raise SourceError(source.path, None, cause, "Use a file of deaths, population or rates")
     if held:
-        remedy = f"Say with --kind: {listed(KINDS)}"
+        remedy = f"Say with kind (--kind): {listed(KINDS)}"
         raise SourceError(source.path, None, "nothing says what the numbers count", remedy)
     table = extracts.tables[0]
     cause = f"no column of counts is recognised among {listed(filter(None, table.headers), 20)}"
-    raise table.error(None, cause, "Name it, as in --columns deaths=HEADER or population=HEADER")
+    remedy = 'Name it, as in columns = { deaths = "its header" } (--columns deaths=HEADER)'
+    raise table.error(None, cause, remedy)
 
 
 def _repeats(rows: pl.DataFrame) -> SourceError | None:
@@ -100,8 +129,8 @@ def _finished(rows: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]
     notes: list[Note] = []
     dated = rows.with_columns(date=pl.col("year").cast(pl.String), time=pl.lit(None, pl.Float64))
     if kind.is_gated:
-        if rows.select(pl.col("age").max() >= _LOWEST_OPEN_AGE).item():
-            rows, notes = close_last_age(dated, kind, _NO_POOLING)
+        if rows.select(pl.col("age").max() >= LOWEST_OPEN_AGE).item():
+            rows, notes = close_last_age(dated, kind, ENDLESS)
         notes += _faults(rows, kind)
     else:
         try:
@@ -112,15 +141,16 @@ def _finished(rows: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]
     unused = [
         name for name in ("family", "level") if name in kind.keys and rows[name].is_null().all()
     ]
-    return rows.select(*kind.keys, "age", "width", *kind.values).drop(unused), notes
+    return rows.select(*kind.keys, *kind.ages, *kind.values).drop(unused), notes
 
 
 def _faults(rows: pl.DataFrame, kind: Kind) -> list[Note]:
     """What validation would block in a run, which is worth knowing before one."""
     age, count = pl.col("age"), pl.col(kind.count)
-    due = (age + pl.col("width")).fill_null(_NO_POOLING).shift().over(kind.keys)
+    due = END.shift().over(kind.keys)
     faults = {
-        "count": (count.is_null() | count.is_nan() | (count < 0)) & age.lt(100).fill_null(True),
+        "count": (count.is_null() | count.is_nan() | (count < 0))
+        & age.lt(POOL_FROM).fill_null(True),
         "overlap": due > age,
         "gap": (due < age) & (pl.col("sex") != "unknown"),
     }

@@ -9,7 +9,7 @@ from ..domain.errors import SourceError
 from ..domain.inputs import DEFAULTS, Kind, kind_named
 from ..domain.notes import Message, Note
 from . import records
-from .calendars import Calendar, calendar_of
+from .calendars import YEARS_APART, Calendar, calendar_of
 from .checks import reconcile
 from .checks.copies import one_for_each_cell
 from .extracts import Extracts, open_extracts
@@ -17,7 +17,7 @@ from .files import Fingerprint
 from .labels import TOTAL, abridged_widths, fold
 from .labels.headers import role
 from .layout import TextTable
-from .rows.columns import check_settings, find_column, fit, match_columns, part_columns
+from .rows.columns import Fit, check_settings, find_column, fit, match_columns, part_columns
 from .rows.recoding import with_age_ends, with_sexes, with_year
 from .rows.selection import select
 from .rows.values import part_labels, row_schema, typed_rows
@@ -26,10 +26,15 @@ from .settings import Source
 
 @dataclass(frozen=True)
 class Reading:
-    """`rows` has the kind's keys, age, width and its values, then each row's provenance:
+    """One source, read.
 
-    `file`; `place` ("deaths.csv line 12"); `is_bare` (the age was a number alone); `ignored` (the
-    unneeded columns as JSON); and `copies`, `differs_in` and `missing_periods`, as in `Staged`.
+    `rows` has the kind's keys, `age`, `width` and its values. A kind with no age has ages 0 and
+    over. These columns say where each row came from:
+
+    - `file`, and `place`, such as "deaths.csv line 12";
+    - `is_bare`: the age was written as a number alone;
+    - `ignored`: the row's cells in the columns that we do not need, as JSON;
+    - `copies`, `differs_in` and `missing_periods`, as in `Staged`.
     """
 
     rows: pl.DataFrame
@@ -38,21 +43,26 @@ class Reading:
 
 
 def read(kind: str, source: Source, *, base: Path, calendar: Calendar) -> Reading:
-    """Read a source of one of the kinds that `kinds.KINDS` declares."""
+    """Read a source of one of the kinds that `domain.inputs` declares."""
     declared = kind_named(kind)
-    extracts = open_extracts(source, base, may_be_records=kind == "deaths")
+    extracts = open_extracts(source, base, declared)
     return read_extracts(extracts, declared, source, calendar)
 
 
 def read_extracts(
-    extracts: Extracts, kind: Kind, source: Source, calendar: Calendar | None
+    extracts: Extracts,
+    kind: Kind,
+    source: Source,
+    calendar: Calendar | None,
+    *,
+    needs_year: bool = True,
 ) -> Reading:
-    """With no `calendar` the file is only being shown, and needs no year."""
+    """The rows of opened files. With no `calendar`, years are taken as they are written."""
     schema = row_schema(kind)
     parts, notes = [pl.DataFrame(schema=schema)], list(extracts.notes)
     if extracts.tables:
         check_settings(kind, source)
-        rows, remarks = _from_tables(extracts.tables, kind, source, calendar is not None)
+        rows, remarks = _from_tables(extracts.tables, kind, source, needs_year)
         parts.append(rows)
         notes += remarks
     if extracts.records:
@@ -113,7 +123,7 @@ def _from_tables(
         notes.append(Note("ignored_columns", file=source.path, kind=kind.name, headers=names))
     rows = pl.concat(frames, how="diagonal")
     rows = rows.with_columns(pl.col(column).fill_null("total") for column in parts.values())
-    rows, repeats = _without_echoes(rows, tables, kind, source)
+    rows, repeats = _without_reprints(rows, tables, kind, source)
     rows, widened = _widen_abridged(rows, source)
     if len(kind.values) == 1:
         rows, checked = reconcile(rows, kind, source, {c: name for name, c in parts.items()})
@@ -129,14 +139,14 @@ def _of_kind(
 ) -> tuple[list[TextTable], list[Note]]:
     """Each file's tables that hold the kind. A workbook may hold other tables beside them."""
     fits = [fit(table, kind, source) for table in tables]
-    surest: dict[str, int] = {}
+    surest: dict[str, Fit] = {}
     for table, own in zip(tables, fits, strict=True):
-        surest[table.file] = max(own, surest.get(table.file, 0))
-    titled = {t.file for t, own in zip(tables, fits, strict=True) if own == 2 and t.subject}
+        surest[table.file] = max(own, surest.get(table.file, Fit.NONE))
+    titled = {t.file for t, own in zip(tables, fits, strict=True) if own == Fit.NAMED and t.subject}
     kept, notes = [], []
     for table, own in zip(tables, fits, strict=True):
         # Only the first of several sheets alike may have a title.
-        is_alike = own == 1 and table.subject is None and table.file in titled
+        is_alike = own == Fit.POSSIBLE and table.subject is None and table.file in titled
         if own == surest[table.file] or (is_alike and "value" in table.roles):
             kept.append(table)
         else:
@@ -149,7 +159,7 @@ def _is_total_sheet(table: TextTable) -> bool:
 
 
 def _has_countries(tables: list[TextTable], source: Source) -> bool:
-    """Several countries are regions. One is the whole population, unless they are added up."""
+    """Whether the tables hold several countries, which are then read as regions."""
     countries = {
         label
         for table in tables
@@ -170,24 +180,25 @@ def _matched(table: TextTable, kind: Kind, source: Source, columns: dict[str, st
     ]
     if pairs:
         notes.append(Note("synonyms", file=table.file, columns=pairs))
-    is_loose = kind.name == "exposure" and fit(table, kind, source) < 2
-    if is_loose and "population" in (role(headers["exposure"]), table.subject):
-        notes.append(Note("population_as_exposure", file=table.file))
+    for measure in (measure for measure in kind.measures if measure.stand_in):
+        is_stand_in = measure.stand_in in (role(headers.get(measure.name, "")), table.subject)
+        if is_stand_in and fit(table, kind, source) < Fit.NAMED:
+            notes.append(Note(f"{measure.stand_in}_as_{measure.name}", file=table.file))
     return notes
 
 
-def _without_echoes(
+def _without_reprints(
     rows: pl.DataFrame, tables: list[TextTable], kind: Kind, source: Source
 ) -> tuple[pl.DataFrame, list[Note]]:
-    """A printed table gives its open and unknown ages twice: as a group, and as its one member."""
+    """Count once the open and unknown ages, which a printed table lists as a group and again."""
     if not all(table.is_wide for table in tables) or TOTAL not in rows["age"]:
         return rows, []
     cell = pl.struct(pl.exclude("place"))
-    is_echo = pl.col("width").is_null() & (pl.len().over(cell) == 2) & ~cell.is_first_distinct()
-    if not (echoes := rows.filter(is_echo)).height:
+    is_reprint = pl.col("width").is_null() & (pl.len().over(cell) == 2) & ~cell.is_first_distinct()
+    if not (reprints := rows.filter(is_reprint)).height:
         return rows, []
-    note = Note("repeated_rows", file=source.path, count=echoes["place"].n_unique())
-    return rows.filter(~is_echo), [note]
+    note = Note("repeated_rows", file=source.path, count=reprints["place"].n_unique())
+    return rows.filter(~is_reprint), [note]
 
 
 def _without_totals(
@@ -215,7 +226,7 @@ def _check_calendar(rows: pl.DataFrame, source: Source, calendar: Calendar) -> l
     foreign = [year for year in years if calendar_of(year) != calendar]
     if not foreign:
         return []
-    offset = source.year_offset + (-621 if calendar == "solar_hijri" else 621)
+    offset = source.year_offset + (-YEARS_APART if calendar == "solar_hijri" else YEARS_APART)
     return [
         Note("other_calendar", file=source.path, years=foreign, calendar=calendar, offset=offset)
     ]

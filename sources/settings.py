@@ -6,6 +6,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from ..domain.population import Sex
+from .calendars import Calendar
+
 Value = str | bool | int | float
 
 
@@ -46,7 +49,7 @@ class Source(BaseModel):
         description="The area of every row (urban or rural, say), for a file with no such column. "
         "Otherwise `all`.",
     )
-    sex: Literal["female", "male", "total", "unknown"] | None = Field(
+    sex: Literal[Sex, "unknown"] | None = Field(
         default=None,
         description="The sex of every row, for a file with no such column. Otherwise `total`.",
     )
@@ -84,7 +87,7 @@ class Source(BaseModel):
         default=None,
         description="The decimal mark, for numbers such as `1.234` that can be read both ways.",
     )
-    date_calendar: Literal["gregorian", "solar_hijri"] | None = Field(
+    date_calendar: Calendar | None = Field(
         default=None,
         description="The calendar of the dates in individual records. Otherwise detected.",
     )
@@ -151,7 +154,7 @@ class MemberSource(BaseModel):
     encoding: str | None = _as_in_source("encoding")
     separator: str | None = _as_in_source("separator")
     decimal: Literal[".", ","] | None = _as_in_source("decimal")
-    date_calendar: Literal["gregorian", "solar_hijri"] | None = _as_in_source("date_calendar")
+    date_calendar: Calendar | None = _as_in_source("date_calendar")
 
     @field_validator("covariates", mode="before")
     @classmethod

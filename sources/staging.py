@@ -1,4 +1,4 @@
-"""All the sources of one kind to one row for each cell, ready to be validated."""
+"""Combines all the sources of one kind into one row for each cell, ready to be validated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,9 @@ import polars as pl
 from ..domain.errors import SourceError
 from ..domain.inputs import Kind, kind_named
 from ..domain.notes import Note
+from ..domain.population import PLACE
 from ..domain.words import listed
-from .calendars import Calendar, decimal_year, normal_date
+from .calendars import YEARS_APART, Calendar, decimal_year, normal_date
 from .checks import set_aside_totals
 from .checks.copies import one_for_each_cell
 from .checks.oldest import close_last_age, pool_oldest
@@ -21,20 +22,24 @@ from .reader import read
 from .rows.values import row_schema
 from .settings import CensusSource, Source
 
+POOL_FROM = 100  # by default; single ages above it have too few deaths to stand alone
 _PROVENANCE = ("copies", "differs_in", "missing_periods", "place")
 
 
 @dataclass(frozen=True)
 class Staged:
-    """`cells` has region, area, sex, year, age, width and the count, then:
+    """The sources of one kind, combined.
 
-    `copies`, the number of rows that gave the cell (above 1, the count is the first one's);
-    `differs_in`, what tells the copies apart; `missing_periods`, the weeks or months that its
-    year lacks; `place`, where the first copy stands; and, for censuses,
-    `date` and its decimal year `time`.
+    `cells` has the kind's keys, its `age` and `width` if it has ages, and its values. A kind that
+    goes on to validation (deaths, census, exposure) also has:
 
-    Migration, rates, children and life tables are checked as they load, so their cells hold
-    only the kind's keys, age, width and values. Children have date and time, and no year or width.
+    - `copies`: how many rows gave the cell. If several did, the count is the first one's;
+    - `differs_in`: the columns that tell those rows apart;
+    - `missing_periods`: the weeks or months that its year lacks;
+    - `place`: where its first row stands;
+    - for a census, `date`, and `time`, which is the date as a decimal year.
+
+    Children ever born have `date` and `time` in place of `year` and `width`.
     """
 
     cells: pl.DataFrame
@@ -49,7 +54,7 @@ def load(
     base: Path,
     calendar: Calendar,
     years: tuple[int, int] | None = None,
-    pool_from: int = 100,
+    pool_from: int = POOL_FROM,
 ) -> Staged:
     """Read and combine sources.
 
@@ -67,7 +72,7 @@ def load(
         notes += reading.notes
         files += reading.files
         if declared.is_dated:
-            rows, doubts = _date(rows, source, calendar)
+            rows, doubts = with_date(rows, source, calendar)
             notes += doubts
         parts.append(rows)
     rows = pl.concat(parts)
@@ -83,15 +88,16 @@ def load(
     cells, pooled = pool_oldest(cells, declared, pool_from)
     cells, totals = set_aside_totals(cells, declared)
     cells = cells.sort(*declared.schedule, "age", "width", nulls_last=True).select(
-        *declared.keys, "age", "width", declared.count, *_PROVENANCE, *dated
+        *declared.keys, *declared.ages, declared.count, *_PROVENANCE, *dated
     )
     notes += closed + pooled + totals + _similar_names(cells, declared)
     return Staged(cells, list(dict.fromkeys(notes)), files)
 
 
-def _date(
+def with_date(
     rows: pl.DataFrame, source: Source, calendar: Calendar
 ) -> tuple[pl.DataFrame, list[Note]]:
+    """The rows with the source's `date`, its `year`, and its decimal year `time`."""
     if not isinstance(source, CensusSource):
         raise SourceError(source.path, None, "the census has no date", 'Set date = "YYYY-MM-DD"')
     try:
@@ -101,7 +107,7 @@ def _date(
     notes = []
     years = rows["year"].drop_nulls().unique().to_list()
     # The file may well count its years in the other calendar.
-    if len(years) == 1 and abs(years[0] - int(time)) not in (0, 621, 622):
+    if len(years) == 1 and abs(years[0] - int(time)) not in (0, YEARS_APART, YEARS_APART + 1):
         notes.append(Note("census_year", file=source.path, year=years[0], date=date))
     year = pl.lit(int(time), pl.Int32)
     return rows.with_columns(year=year, date=pl.lit(date), time=pl.lit(time, pl.Float64)), notes
@@ -131,7 +137,7 @@ def _keep_years(
 def _similar_names(cells: pl.DataFrame, kind: Kind) -> list[Note]:
     """Names are kept as written, so a second spelling makes a second population."""
     notes = []
-    for column in ("region", "area"):
+    for column in PLACE:
         seen: dict[str, str] = {}
         for name in cells[column].unique().sort():
             if (other := seen.setdefault(skeleton(name), name)) != name:

@@ -6,28 +6,17 @@ from typing import Any
 
 import click
 
-from ...domain.errors import BLOCKED
+from ...domain.errors import BAD_INPUT, BLOCKED, RecordsBlocked, SettingsError
+from ...domain.inputs import FILE_KINDS, file_kind
 from .file_options import as_settings, file_options
 from .options import json_option
 
-# Each kind by its own name, and by the name of its list in the settings.
-_KINDS = {
-    **{name: name for name in ("deaths", "census", "exposure", "migration", "rates", "children")},
-    "life_table": "life_table",
-    "members": "members",
-    "scheme": "members",
-    "population": "census",
-    "child_mortality": "rates",
-    "children_ever_born": "children",
-    "model_life_tables": "life_table",
-}
-
 
 def _kind(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
-    name = text and text.lower().replace("-", "_").replace(" ", "_")
-    if name is not None and name not in _KINDS:
-        raise click.BadParameter(f"choose from {', '.join(dict.fromkeys(_KINDS.values()))}")
-    return name and _KINDS[name]
+    try:
+        return None if text is None else file_kind(text)
+    except SettingsError:
+        raise click.BadParameter(f"choose from {', '.join(FILE_KINDS)}") from None
 
 
 @click.command()
@@ -36,7 +25,7 @@ def _kind(_: click.Context, __: click.Parameter, text: str | None) -> str | None
     "--kind",
     callback=_kind,
     metavar="KIND",
-    help=f"What the file holds, if it does not say: {', '.join(dict.fromkeys(_KINDS.values()))}.",
+    help=f"What the file holds, if it does not say: {', '.join(FILE_KINDS)}.",
 )
 @file_options
 @click.option("--sum-over", multiple=True, metavar="COLUMN", help="Add up rows that differ in it.")
@@ -53,7 +42,6 @@ def read(file: str, kind: str | None, as_json: bool, **options: Any) -> None:
 
     What was detected and skipped goes to standard error. The options are the settings of a source.
     """
-    from ...domain.errors import BAD_INPUT, RecordsBlocked
     from ...sources import Source, SourceError
     from ...sources.preview import preview
     from .terminal import say, show_csv, show_rows

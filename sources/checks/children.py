@@ -8,10 +8,12 @@ from ...domain.population import POPULATION
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
 
 _MOST_CHILDREN = 15  # per woman; no population's mean comes near
+# Brass's method takes mothers in five-year groups from 15-19 to 45-49, and needs them to 30-34.
+_YOUNGEST, _LAST_NEEDED, _TOO_OLD = 15, 30, 50
 
 
 def finish_children(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
-    is_outside = (AGE.is_null() | (AGE >= 50) | (AGE + WIDTH <= 15)).fill_null(False)
+    is_outside = (AGE.is_null() | (AGE >= _TOO_OLD) | (AGE + WIDTH <= _YOUNGEST)).fill_null(False)
     remedy = "Give five-year groups of mothers from 15-19 on, at least to 30-34"
     refuse(cells, is_outside.all().over(kind.schedule), "no mothers are aged 15-49", remedy)
     notes = []
@@ -24,8 +26,13 @@ def finish_children(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list
     refuse(cells, WIDTH.ne_missing(5) | (AGE % 5 != 0), cause, remedy)
     check_ages(cells, kind)
     youngest, oldest = AGE.min().over(kind.schedule), AGE.max().over(kind.schedule)
-    refuse(cells, youngest > 15, "the first group starts at age {age}", remedy)
-    refuse(cells, (oldest < 30) & AGE.eq(oldest), "the last group starts at age {age}", remedy)
+    refuse(cells, youngest > _YOUNGEST, "the first group starts at age {age}", remedy)
+    refuse(
+        cells,
+        (oldest < _LAST_NEEDED) & AGE.eq(oldest),
+        "the last group starts at age {age}",
+        remedy,
+    )
 
     women, born = pl.col("women"), pl.col("children_ever_born")
     dead, surviving = pl.col("children_dead"), pl.col("children_surviving")

@@ -1,4 +1,4 @@
-"""Totals compared with their parts, and what came of it."""
+"""Compares totals with their parts, and keeps the notes of that."""
 
 from dataclasses import dataclass, field
 
@@ -7,11 +7,15 @@ import polars as pl
 from ...domain.notes import Message, Note
 from ..labels import TOTAL
 
+# The allowance for rounding is a share of the total, within limits. The upper limit is what
+# 120 single ages can lose when each is rounded to two decimals.
+_SHARE, _LEAST, _MOST = 1e-4, 0.05, 0.6
+
 
 def differs(total: pl.Expr, parts: pl.Expr) -> pl.Expr:
-    """Beyond what rounding each part to two decimals explains."""
+    """Whether they differ by more than rounding explains. Whole numbers must be equal."""
     is_whole = (total == total.round()) & (parts == parts.round())
-    rounding = pl.when(is_whole).then(0.0).otherwise((total.abs() * 1e-4).clip(0.05, 0.6))
+    rounding = pl.when(is_whole).then(0.0).otherwise((total.abs() * _SHARE).clip(_LEAST, _MOST))
     return ((total - parts).abs() > rounding).fill_null(False)
 
 

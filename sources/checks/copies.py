@@ -1,4 +1,4 @@
-"""Rows that give the same cell. They are counted, never added."""
+"""Finds rows that give the same cell. They are reported, and never added up."""
 
 import json
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Faults that stop the loading of a kind that no validation gate will see."""
+"""Refuses the first cell with a fault. Used for the kinds that no validation gate will see."""
 
 import math
 
@@ -8,6 +8,8 @@ from ...domain.errors import SourceError
 from ...domain.inputs import Kind
 
 AGE, WIDTH = pl.col("age"), pl.col("width")
+ENDLESS = 1000  # an age that nobody reaches, which stands for the end of an open group
+END = (AGE + WIDTH).fill_null(ENDLESS)
 
 
 def refuse(cells: pl.DataFrame, is_bad: pl.Expr, cause: str, remedy: str) -> None:
@@ -44,13 +46,13 @@ def check_values(cells: pl.DataFrame, kind: Kind) -> None:
             refuse(cells, value > measure.most, cause, "Give it per person, not per 100 or 1,000")
 
 
-def check_ages(cells: pl.DataFrame, kind: Kind, *, may_skip: bool = False) -> None:
+def check_ages(cells: pl.DataFrame, kind: Kind) -> None:
     """`cells` are in order of age within each schedule."""
     refuse(cells, AGE.is_null(), "the age is unknown", "Remove the row, or share it among the ages")
-    cells = cells.with_columns(due=(AGE + WIDTH.fill_null(999)).shift().over(kind.schedule))
+    cells = cells.with_columns(due=END.shift().over(kind.schedule))
     due = pl.col("due")
     cause = "the group that starts at age {age} overlaps the one before"
     refuse(cells, due > AGE, cause, "Keep one set of age groups")
-    if not may_skip:
+    if not kind.may_skip_ages:
         cause = "the ages from {due} to under {age} are missing"
         refuse(cells, due < AGE, cause, "Add their rows, or write groups in full, as in 1-4")

@@ -4,11 +4,11 @@ import polars as pl
 
 from ...domain.inputs import Kind
 from ...domain.notes import Note
+from .faults import AGE, END, WIDTH
 
-# No registry lowers its open age this far in some years only; a file cut short does.
+LOWEST_OPEN_AGE = 65  # a table that stops younger covers only part of life
+# A year that stops below this age, while other years go on, has lost rows.
 _LOWEST_CHANGED_OPEN_AGE = 70
-
-_AGE, _WIDTH = pl.col("age"), pl.col("width")
 
 
 def close_last_age(
@@ -19,19 +19,19 @@ def close_last_age(
     Ages that stop short of their neighbours' have lost rows. They stay as they are, and
     validation finds no open group.
     """
-    has_open = (_AGE.is_not_null() & _WIDTH.is_null()).any().over(kind.schedule)
-    is_highest = _AGE.eq(_AGE.max().over("file", kind.period)) & (
-        _AGE.eq(_AGE.max().over("file")) | _AGE.ge(_LOWEST_CHANGED_OPEN_AGE)
+    has_open = (AGE.is_not_null() & WIDTH.is_null()).any().over(kind.schedule)
+    is_highest = AGE.eq(AGE.max().over("file", kind.period)) & (
+        AGE.eq(AGE.max().over("file")) | AGE.ge(_LOWEST_CHANGED_OPEN_AGE)
     )
-    is_single = pl.col("is_bare") | _WIDTH.eq(1)
-    is_last = _AGE.eq(_AGE.max().over(kind.schedule)) & ~has_open
-    closes = is_last & (_AGE.ge(pool_from) | (is_single & is_highest))
+    is_single = pl.col("is_bare") | WIDTH.eq(1)
+    is_last = AGE.eq(AGE.max().over(kind.schedule)) & ~has_open
+    closes = is_last & (AGE.ge(pool_from) | (is_single & is_highest))
     cells = cells.with_columns(closes=closes.fill_null(False))
     notes = []
     if (closed := cells.filter("closes")).height:
         ages, files = (closed[column].unique().sort() for column in ("age", "file"))
         notes.append(Note("closed_last_age", files=files, kind=kind.name, ages=ages))
-    return cells.with_columns(width=pl.when(~pl.col("closes")).then(_WIDTH)).drop("closes"), notes
+    return cells.with_columns(width=pl.when(~pl.col("closes")).then(WIDTH)).drop("closes"), notes
 
 
 def pool_oldest(cells: pl.DataFrame, kind: Kind, pool_from: int) -> tuple[pl.DataFrame, list[Note]]:
@@ -41,15 +41,14 @@ def pool_oldest(cells: pl.DataFrame, kind: Kind, pool_from: int) -> tuple[pl.Dat
     these is left unpooled, for validation to show the row itself.
     """
     count = pl.col(kind.count)
-    end = (_AGE + _WIDTH).fill_null(10_000)
-    is_old = _AGE.ge(pool_from).fill_null(False)
+    is_old = AGE.ge(pool_from).fill_null(False)
     # A group that straddles the limit cannot be split, so the pool starts where it ends.
-    straddling_end = pl.when(pool_from > _AGE).then(_AGE + _WIDTH).max().over(kind.schedule)
+    straddling_end = pl.when(pool_from > AGE).then(AGE + WIDTH).max().over(kind.schedule)
     old = cells.with_columns(start=pl.max_horizontal(straddling_end, pool_from).cast(pl.Int32))
     old = old.filter(is_old).sort(*kind.schedule, "age", "width", nulls_last=True)
     empty = old.filter(count.fill_nan(None).is_null())
     old = old.with_columns(count.fill_nan(None).fill_null(0.0))
-    overlaps = (end.shift(1) > _AGE).fill_null(False) | (pl.col("start") > _AGE)
+    overlaps = (END.shift(1) > AGE).fill_null(False) | (pl.col("start") > AGE)
     old = old.with_columns(
         is_faulty=((count < 0) | (pl.col("copies") > 1) | overlaps).any().over(kind.schedule)
     )

@@ -1,4 +1,4 @@
-"""Age groups that hold others, and what a total of all ages shows about the rest."""
+"""Age groups that contain other groups, and totals of all ages."""
 
 from functools import lru_cache
 from itertools import pairwise
@@ -8,12 +8,10 @@ import polars as pl
 
 from ..labels import TOTAL
 from .comparison import TotalChecks, differs
+from .faults import AGE, END, ENDLESS, WIDTH
 
-_AGE, _WIDTH = pl.col("age"), pl.col("width")
-_OPEN = 1000  # the end of an open group
-_END = (_AGE + _WIDTH).fill_null(_OPEN)
-_IS_GROUP = (_AGE >= 0).fill_null(False)
-_LOWEST_OPENED = 50  # a table that stops younger is of a part of life
+_IS_GROUP = (AGE >= 0).fill_null(False)
+_LOWEST_OPENED = 50  # the total of a table that stops younger may cover only its own ages
 
 Span = tuple[int, int]
 
@@ -30,9 +28,9 @@ def count_once(
     """Keep the finest groups. Any overlap that is no subtotal stays, for validation to show."""
     count = checks.count
     rows = rows.with_row_index("position")
-    groups = rows.filter(_IS_GROUP).select(*series, "position", "age", count, end=_END)
+    groups = rows.filter(_IS_GROUP).select(*series, "position", "age", count, end=END)
     groups = groups.sort("age", "end")
-    overlapping = groups.filter((pl.col("end").shift() > _AGE).any().over(series))
+    overlapping = groups.filter((pl.col("end").shift() > AGE).any().over(series))
     runs = overlapping.group_by(series, maintain_order=True).agg("position", "age", "end", count)
     sums: dict[int, float] = {}
     rests: list[tuple[int, int, int, float]] = []
@@ -63,7 +61,7 @@ def count_once(
     if rests:
         schema = {"position": pl.UInt32, "age": pl.Int32, "end": pl.Int32, count: pl.Float64}
         rest_rows = pl.DataFrame(rests, schema, orient="row").with_columns(
-            width=pl.when(pl.col("end") < _OPEN).then(pl.col("end") - _AGE), is_bare=False
+            width=pl.when(pl.col("end") < ENDLESS).then(pl.col("end") - AGE), is_bare=False
         )
         rows = rows.update(rest_rows.drop("end"), on="position", include_nulls=True)
         first = rows.filter(position == rests[0][0])["place"][0]
@@ -91,25 +89,25 @@ def _subtotals(spans: tuple[Span, ...]) -> list[_Subtotal]:
 
 
 def apply_totals(rows: pl.DataFrame, series: list[str], checks: TotalChecks) -> pl.DataFrame:
-    """Where the ages make up their total, empty cells are none and nobody is past the last."""
-    is_total, count = _AGE.eq_missing(TOTAL), pl.col(checks.count)
+    """If the ages add up to their total, read empty cells as 0 and the last group as open."""
+    is_total, count = AGE.eq_missing(TOTAL), pl.col(checks.count)
     if not rows.select(is_total.any()).item():
         return rows
     total, parts = count.filter(is_total).first(), count.filter(~is_total).sum()
     is_complete = (total.is_not_null() & ~differs(total, parts)).over(series)
     rows = rows.with_columns(is_complete=is_complete)
     rows = _zero(rows, pl.col("is_complete") & count.is_null(), checks)
-    has_open = (_IS_GROUP & _WIDTH.is_null()).any().over(series)
+    has_open = (_IS_GROUP & WIDTH.is_null()).any().over(series)
     # Rows of zero may be left out, so only the year's highest group is known to be the last.
-    is_last = _AGE.eq(_AGE.max().over("file", "region", "year")) & (_AGE >= _LOWEST_OPENED)
-    opens = (pl.col("is_complete") & is_last & ~has_open & (_WIDTH > 1)).fill_null(False)
+    is_last = AGE.eq(AGE.max().over("file", "region", "year")) & (AGE >= _LOWEST_OPENED)
+    opens = (pl.col("is_complete") & is_last & ~has_open & (WIDTH > 1)).fill_null(False)
     if (opened := rows.filter(opens)).height:
         groups = [f"{a}-{a + w - 1}" for a, w in sorted(set(opened["age", "width"].rows()))]
         if years := opened["year"].drop_nulls().unique().sort().to_list():
             checks.note("last_group_opened.years", groups=groups, years=years)
         else:
             checks.note("last_group_opened", groups=groups)
-    return rows.with_columns(width=pl.when(~opens).then(_WIDTH)).drop("is_complete")
+    return rows.with_columns(width=pl.when(~opens).then(WIDTH)).drop("is_complete")
 
 
 def _zero(rows: pl.DataFrame, is_zero: pl.Expr, checks: TotalChecks) -> pl.DataFrame:

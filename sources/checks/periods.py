@@ -5,15 +5,21 @@ import datetime
 import polars as pl
 
 from ...domain.words import listed
+from ..calendars import GREGORIAN_YEARS
 from ..labels import IN_A_YEAR, is_unknown
 
-_MANY = 15  # deaths in a period, of which none is a chance in three million
+# With this many deaths in an average period, a period has none by chance once in three million.
+MANY_DEATHS = 15
+_OPTIONAL = ("53", "99", "0")  # a week that most years lack, and the codes for an unknown period
 
 
 def with_missing(
     rows: pl.DataFrame, column: str, unit: str, by: list[str], count: str
 ) -> pl.DataFrame:
-    """Fill `missing_periods` for a year that lacks some, or a part too large to do so by chance."""
+    """Fill `missing_periods` where a whole year lacks weeks or months.
+
+    It is also filled where one series lacks them, and has too many deaths for that to be chance.
+    """
     label = pl.col(column)
     dated = rows.filter(label != "total")
     years = dict(dated.group_by("year").agg(label.unique()).iter_rows())
@@ -21,8 +27,8 @@ def with_missing(
     series = dated.group_by(by).agg(label.unique(), pl.col(count).sum())
     found = []
     for year, labels, deaths in series.select("year", column, count).iter_rows():
-        absent = [x for x in set(years[year]) - set(labels) if x not in ("53", "99", "0")]
-        is_short = absent and deaths >= _MANY * len(labels)
+        absent = [x for x in set(years[year]) - set(labels) if x not in _OPTIONAL]
+        is_short = absent and deaths >= MANY_DEATHS * len(labels)
         found.append(lacking[year] or (_lacking(labels, unit) if is_short else None))
     series = series.select(*by, missing_periods=pl.Series(found, dtype=pl.String))
     rows = rows.drop("missing_periods")
@@ -39,8 +45,8 @@ def _lacking(labels: list[str], unit: str) -> str | None:
 
 
 def short_of_week_53(rows: pl.DataFrame, column: str) -> list[int]:
-    """Years that have 53 weeks if the weeks are ISO's, which a file does not say."""
-    weeks = rows.filter(pl.col("year").is_between(1700, 2200)).group_by("year")
+    """The years that end at week 52 in the file, but have 53 weeks in the ISO calendar."""
+    weeks = rows.filter(pl.col("year").is_in(GREGORIAN_YEARS)).group_by("year")
     ends = weeks.agg(is_short=pl.col(column).eq("52").any() & pl.col(column).ne("53").all())
     years = ends.filter("is_short")["year"].sort()
     return [year for year in years if datetime.date(year, 12, 28).isocalendar().week == 53]

@@ -1,4 +1,4 @@
-"""Migration, rates, children and life tables: checked as they load, and ready to use."""
+"""Checks of the kinds that no validation gate will see. A kind gets those of its columns."""
 
 import polars as pl
 
@@ -8,33 +8,44 @@ from ...domain.population import POPULATION
 from . import set_aside_totals
 from .children import finish_children
 from .faults import AGE, WIDTH, check_ages, check_copies, check_values, refuse
+from .oldest import LOWEST_OPEN_AGE
 
-_OPEN_FROM = 65  # a schedule that stops younger covers only part of life
-_MX_BELOW_ONE_UNTIL = 80
+_MX_BELOW_ONE_UNTIL = 80  # a higher rate at a younger age is one per 100 or per 1,000
 
 
 def finish(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
+    """The cells, ready to use. The first fault found is a SourceError."""
     cells = cells.sort(*kind.schedule, "age", "width", nulls_last=True)
     refuse(cells, pl.col("sex") == "unknown", "the sex is unknown", "Leave it out with where")
-    return _FINISHERS[kind.name](cells, kind)
+    if "children_ever_born" in kind.values:
+        return finish_children(cells, kind)
+    _check_cells(cells, kind)
+    if "years" in kind.keys:
+        _check_periods(cells)
+    if "lx" in kind.values:
+        _check_life_table(cells, kind)
+    if "mx" in kind.values:
+        _check_rates(cells)
+    totals: list[Note] = []
+    if len(kind.values) == 1:
+        _check_averages(cells, kind)
+        cells, totals = set_aside_totals(cells, kind)
+    cells, notes = _open_last_age(cells, kind)
+    return cells.select(*kind.keys, *kind.ages, *kind.values), totals + notes
 
 
-def _migration(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
-    _check(cells, kind, may_skip=True)
+def _check_averages(cells: pl.DataFrame, kind: Kind) -> None:
+    """A count with no year is a yearly average."""
     year = pl.col("year")
     refuse(
         cells,
         year.is_null() & year.is_not_null().any().over(POPULATION),
-        "this yearly average stands beside migrants of given years",
+        f"this yearly average stands beside {kind.count} of given years",
         "Give one or the other for each population",
     )
-    cells, totals = set_aside_totals(cells, kind)
-    cells, notes = _open_last_age(cells, kind, pl.lit(True))
-    return cells, totals + notes
 
 
-def _rates(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
-    _check(cells, kind)
+def _check_periods(cells: pl.DataFrame) -> None:
     year = pl.col("year")
     refuse(
         cells,
@@ -42,11 +53,9 @@ def _rates(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
         "the period that starts in {year} overlaps another",
         "Choose one series with where",
     )
-    return _mortality(cells, kind)
 
 
-def _life_table(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
-    _check(cells, kind)
+def _check_life_table(cells: pl.DataFrame, kind: Kind) -> None:
     for name in kind.values:
         is_empty = pl.col(name).is_null()
         is_hole = is_empty & ~is_empty.all().over(kind.schedule)
@@ -55,13 +64,16 @@ def _life_table(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Not
     remedy = "Give the survivors to each exact age"
     refuse(cells, lx.diff().over(kind.schedule) > 0, "lx rises at age {age}", remedy)
     refuse(cells, lx.first().over(kind.schedule) == 0, "lx starts at 0", remedy)
-    return _mortality(cells, kind)
 
 
-def _check(cells: pl.DataFrame, kind: Kind, *, may_skip: bool = False) -> None:
+def _check_cells(cells: pl.DataFrame, kind: Kind) -> None:
     check_copies(cells)
     check_values(cells, kind)
-    # Too few bare ages to show the pattern of lower bounds, yet no sign that they are single.
+    if kind.parts:
+        remedy = "Add their rows, or set accept_partial_years"
+        is_partial = pl.col("missing_periods").is_not_null()
+        refuse(cells, is_partial, "{year} lacks {missing_periods}", remedy)
+    # Ages such as 0, 1 alone could be single years or lower bounds; they are too few to tell.
     could_be_bound = pl.col("is_bare") & (WIDTH == 1) & ((AGE % 5 == 0) | (AGE == 1))
     refuse(
         cells,
@@ -69,35 +81,24 @@ def _check(cells: pl.DataFrame, kind: Kind, *, may_skip: bool = False) -> None:
         "the age {age} could be one year or the start of a group",
         "Write groups in full, as in 1-4, or a single age as 1-1",
     )
-    check_ages(cells, kind, may_skip=may_skip)
+    check_ages(cells, kind)
 
 
-def _mortality(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
+def _check_rates(cells: pl.DataFrame) -> None:
     refuse(
         cells,
         (pl.col("mx") > 1) & (AGE < _MX_BELOW_ONE_UNTIL),
         "mx {mx:.10g} is impossible at age {age}",
         "Give it per person, not per 100 or 1,000",
     )
-    return _open_last_age(cells, kind, pl.col("qx").fill_null(1) == 1)
 
 
-def _open_last_age(
-    cells: pl.DataFrame, kind: Kind, may_open: pl.Expr
-) -> tuple[pl.DataFrame, list[Note]]:
-    """The finished cells, where a bare number that ends a schedule in old age is an open group."""
+def _open_last_age(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
+    """Read a last age such as 85 as 85+, unless its qx shows that some survive it."""
+    may_open = pl.col("qx").fill_null(1) == 1 if "qx" in kind.values else pl.lit(True)
     is_last = AGE.eq(AGE.max().over(kind.schedule))
-    is_open = is_last & pl.col("is_bare") & (AGE >= _OPEN_FROM) & may_open
+    is_open = is_last & pl.col("is_bare") & (AGE >= LOWEST_OPEN_AGE) & may_open
     notes = []
     if ages := cells.filter(is_open)["age"].unique().sort().to_list():
         notes.append(Note("last_age_open", kind=kind.name.replace("_", " "), ages=ages))
-    width = pl.when(~is_open).then(WIDTH).alias("width")
-    return cells.select(*kind.keys, "age", width, *kind.values), notes
-
-
-_FINISHERS = {
-    "migration": _migration,
-    "rates": _rates,
-    "children": finish_children,
-    "life_table": _life_table,
-}
+    return cells.with_columns(width=pl.when(~is_open).then(WIDTH)), notes

@@ -4,6 +4,7 @@ import polars as pl
 
 from ...domain.inputs import Kind
 from ...domain.notes import Message, Note
+from ...domain.population import PLACE, SEXES
 
 _ROUNDING = 0.02  # counts published to two decimals
 
@@ -11,9 +12,9 @@ _ROUNDING = 0.02  # counts published to two decimals
 def set_aside_totals(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
     """Drop the both-sex total of each cell that has both sexes, after checking it."""
     sex, count = pl.col("sex"), pl.col(kind.count)
-    if not {"total", "female", "male"} <= set(cells["sex"].unique()):
+    if not set(SEXES) <= set(cells["sex"].unique()):
         return cells, []
-    cell = ["region", "area", kind.period, "age", "width"]
+    cell = [*PLACE, kind.period, "age", "width"]
     has_both = sex.eq("female").any().over(cell) & sex.eq("male").any().over(cell)
     marked = cells.with_columns(
         is_spare=sex.eq("total") & has_both,

@@ -48,7 +48,7 @@ def reconcile(
 
 
 def _refuse_nested(rows: pl.DataFrame, column: str) -> None:
-    """A chapter of the ICD beside its own causes would count them twice."""
+    """Refuse a chapter of the ICD beside its own causes, which would be counted twice."""
     spans = sorted(
         (match[1] + (match[2] or ""), (match[3] or match[1]) + (match[2] or "z"), label)
         for label in rows[column].unique()
@@ -83,7 +83,7 @@ def _check_periods(
 
 
 def _add_up(rows: pl.DataFrame, kind: Kind, parts: Mapping[str, str]) -> pl.DataFrame:
-    """A sum would hide an empty, negative or repeated part, so that part stands for the cell."""
+    """Sum the parts of each cell. A faulty part is shown instead, since a sum would hide it."""
     count = pl.col(kind.count)
     is_faulty = (count.is_null() | count.is_nan() | (count < 0)).fill_null(True)
     rows = rows.with_columns(**{key: pl.lit(DEFAULTS[key]) for key in parts if key in DEFAULTS})

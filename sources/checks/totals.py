@@ -10,6 +10,9 @@ from ..labels import TOTAL
 from .comparison import TotalChecks, differs
 
 _CELL = ["age", "width"]
+# A named part may equal the sum of the others by chance. It is taken for their total only among
+# this many parts and in this many cells. With less evidence, there is only a warning.
+_SURE_PARTS, _SURE_CELLS, _DOUBTFUL_PARTS = 4, 3, 3
 _LABELS: dict[str, str | int] = {**DEFAULTS, "year": TOTAL, "age": TOTAL}
 
 
@@ -22,7 +25,7 @@ def _is_total(column: str) -> pl.Expr:
 
 
 def _has_parts(column: str) -> pl.Expr:
-    """One sex or one region is a selection from the total, which is then worth keeping."""
+    """Whether the rows make up the total. One sex or one region alone does not."""
     labels = pl.col(column)
     if column == "sex":
         return _is_total(column).any() | (labels.eq("female").any() & labels.eq("male").any())
@@ -110,9 +113,14 @@ def find_unnamed(
         )
     )
     is_sum, peers = pl.col("is_sum"), pl.col("peers")
-    is_total = is_sum & ((label == "") | ((peers > 3) & (pl.col("cells") > 2)))
+    is_total = is_sum & (
+        (label == "") | ((peers >= _SURE_PARTS) & (pl.col("cells") >= _SURE_CELLS))
+    )
     for name, place, is_found, is_doubtful in verdicts.select(
-        column, "place", is_total.alias("found"), (is_sum & (peers > 2)).alias("doubtful")
+        column,
+        "place",
+        is_total.alias("found"),
+        (is_sum & (peers >= _DOUBTFUL_PARTS)).alias("doubtful"),
     ).iter_rows():
         if is_found:
             key = "unnamed_total" if name else "unnamed_total.empty"

@@ -1,4 +1,4 @@
-"""Files to sheets of text. Formats and encodings end here; meaning starts in the reader."""
+"""Opens files of any format and encoding, and gives their sheets as cells of text."""
 
 from .encodings import as_utf8
 from .file import File, Fingerprint, Sheet

@@ -1,8 +1,8 @@
 """Calamine, run as a program of its own.
 
 It lays a sheet out as a full rectangle and aborts the process if that does not fit, and it can
-panic on a damaged file. Apart, and under a cap on memory, neither takes Jadval with it. This file
-imports nothing of ours, so that it starts at once.
+panic on a damaged file. In its own process, with limited memory, neither can stop Jadval.
+This file imports nothing of ours, so that it starts quickly.
 """
 
 import datetime

@@ -16,9 +16,9 @@ from . import limits, separators
 from .encodings import blocks, detect
 from .file import File, Sheet, empty, numbered, trimmed
 
-_GAP = "\0"  # parts the fields once quotes are resolved; text that holds one was refused
-_SNIFFED = 300
-_LINES_IN_A_ROW = 100
+_GAP = "\0"  # separates the fields once quotes are resolved; no accepted text holds it
+_SNIFFED = 300  # lines from which the separator is told
+_LINES_IN_A_ROW = 100  # a quote that stays open for longer was never closed
 _TEXT = pl.col("text")
 
 
@@ -135,7 +135,7 @@ def _any_rows(
 
 
 def _part_aligned(rows: pl.DataFrame) -> pl.DataFrame:
-    """A single space may part two columns or two words; the table's usual width tells which."""
+    """Split at spaces. The usual number of columns shows whether one space is enough to split."""
     text = rows["text"].str.strip_chars()
     narrow = text.str.replace_all(r"[ \t]+", _GAP)
     wide = text.str.replace_all(r"[ \t]{2,}|\t", _GAP)

@@ -17,6 +17,8 @@ import polars as pl
 from ...domain.errors import SourceError
 from ...domain.notes import Note
 
+START = 4096  # the bytes at the start of a file that show its format
+
 Format = Literal["text", "parquet", "workbook"]
 SheetChoice = str | int | Sequence[str | int] | None
 

@@ -1,5 +1,6 @@
 """A path in the settings to plain files: globs, archives, and formats told by content."""
 
+import errno
 import glob
 import gzip
 import lzma
@@ -17,7 +18,7 @@ from ...domain.errors import SourceError
 from ...domain.notes import Note
 from ...domain.words import quoted
 from . import limits
-from .file import File, Format, Origin, accessing, damaged, empty, protected
+from .file import START, File, Format, Origin, accessing, damaged, empty, protected
 from .markup import is_markup
 
 OLE = b"\xd0\xcf\x11\xe0"
@@ -38,7 +39,7 @@ _FOREIGN = {
     b"<stata_dta>": "a Stata file",
 }
 _DOCUMENTS = {".pdf", ".doc", ".docx", ".rtf", ".md", ".png", ".jpg", ".jpeg", ".json"}
-_DEEPEST = 3
+_DEEPEST = 3  # archives within archives
 
 
 def find_files(source_path: str, base: Path) -> list[File]:
@@ -52,7 +53,7 @@ def find_files(source_path: str, base: Path) -> list[File]:
 
 
 def _matches(pattern: str, base: Path) -> list[tuple[str, Path]]:
-    """A name that exists is never taken for a glob."""
+    """The name and path of each match. A file that exists is never read as a glob."""
     if "\0" in pattern:
         raise SourceError(quoted(pattern), None, "this is not a path", "Type it again")
     spellings = dict.fromkeys((pattern, pattern.replace("\\", "/")))
@@ -102,13 +103,16 @@ def unpacking(name: str, what: str) -> Iterator[None]:
     except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, RuntimeError):
         raise damaged(name, what) from None
     except OSError as error:
-        if error.errno in (None, 22):  # a bad stream or offset, where the disk is not at fault
+        if error.errno in (
+            None,
+            errno.EINVAL,
+        ):  # a bad stream or offset, where the disk is not at fault
             raise damaged(name, what) from None
         raise
 
 
 class _Unpacker:
-    """Counts against the limits all that comes out of one file, nested archives included."""
+    """Unpacks one file. All that comes out, nested archives included, counts towards the limits."""
 
     def __init__(self, origin: Origin) -> None:
         self.origin = origin
@@ -118,7 +122,7 @@ class _Unpacker:
 
     def files(self, name: str, path: Path, depth: int = 0) -> list[File]:
         with path.open("rb") as stream:
-            start = stream.read(4096)
+            start = stream.read(START)
         if depth > _DEEPEST:
             raise SourceError(name, None, "archives are nested too deeply", "Unpack it first")
         if start.startswith(b"\x1f\x8b"):

@@ -34,7 +34,7 @@ class Limit:
 # Any file, individual records included: 100 million records of 200 bytes fit.
 FILE_SIZE = Limit(20 * _GB, "for a file", _SPLIT, in_bytes=True)
 UNPACKED_SIZE = Limit(20 * _GB, "unpacked from an archive", _SPLIT, in_bytes=True)
-# Registers pack about 10 to 1. Past any ratio a small archive does no harm, so it is let through.
+# Registers pack about 10 to 1. A small archive is harmless, so its ratio is not checked.
 PACKING_RATIO = Limit(200, "bytes unpacked for each byte packed", "Unpack it and check it first")
 PACKING_RATIO_FROM = 128 * _MB
 MEMBERS = Limit(5_000, "files in an archive", "Unpack it and name the files that are needed")

@@ -1,4 +1,8 @@
-"""Web systems' "Excel" exports: an HTML table, or Excel 2003's XML, under the name .xls."""
+"""Web systems' "Excel" exports: an HTML table, or Excel 2003's XML, under the name .xls.
+
+Tried against lxml 6.2 and pandas.read_html: both read a download that was cut short as if it were
+whole, and pandas drops the titles, repeats a merged count and fails on Excel's XML.
+"""
 
 import re
 from dataclasses import replace

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from .delimited import read_text
-from .file import File, Sheet, SheetChoice, accessing, empty
+from .file import START, File, Sheet, SheetChoice, accessing, empty
 from .markup import is_markup, read_markup
 from .parquet import read_parquet
 from .workbooks import read_workbook
@@ -28,7 +28,7 @@ def sheets(
             found = [read_parquet(file, head)]
         else:
             with file.path.open("rb") as stream:
-                start = stream.read(4096)
+                start = stream.read(START)
             if is_markup(start):
                 found = read_markup(file, sheet, encoding, head)
             else:

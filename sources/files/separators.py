@@ -1,4 +1,8 @@
-"""Which character parts the columns of a text file."""
+"""Which character separates the columns of a text file.
+
+Of 67 real and made-up files that we read rightly, csv.Sniffer misses 10, DuckDB's sniffer 8, and
+CleverCSV 1: it splits Eurostat's tab-separated files at their commas.
+"""
 
 import csv
 import re
@@ -19,6 +23,7 @@ NAMES = {
 }
 _MARKS = "".join(NAMES).replace(SPACES, "")
 _NUMBER = re.compile(r"[-+]?(\d+([-/.,٫]\d+){0,2}|\d{1,3}([,.،٬ ]\d{3})+([.,٫]\d+)?)\+?( [a-z]+)?")
+_LINE_SEEN = 2000  # characters, which show the separator as well as a longer line does
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -34,8 +39,8 @@ def named(separator: str, file: str) -> str:
 
 
 def sniff(lines: Sequence[str]) -> str:
-    """Only lines that split into fields with a number among them vote, so prose does not."""
-    lines = [_QUOTED.sub(_masked, line[:2000]).strip() for line in lines]
+    """The separator that the rows of data show. Titles and other prose are ignored."""
+    lines = [_QUOTED.sub(_masked, line[:_LINE_SEEN]).strip() for line in lines]
     votes = {
         mark: {i for i, line in enumerate(lines) if _is_data(_fields(line, mark))} for mark in NAMES
     }
@@ -43,7 +48,7 @@ def sniff(lines: Sequence[str]) -> str:
     if not any(votes.values()):
         votes = {mark: {i for i, line in enumerate(lines) if mark in line} for mark in _MARKS}
     most = max(map(len, votes.values()))
-    # Spaces win by lines that no other mark could part.
+    # Only lines that no other mark could split count for spaces.
     aligned = [i for i in spaced if not _left_over(lines[i], SPACES)]
     plain = [i for i in aligned if "  " in lines[i] or not set(lines[i]) & set(_MARKS)]
     if plain and len(plain) >= most and (len(plain) > 2 * most or _are_aligned(lines, plain)):
@@ -53,7 +58,7 @@ def sniff(lines: Sequence[str]) -> str:
     finalists = [mark for mark in _MARKS if 2 * len(votes[mark]) > most]
     shared = set.intersection(*(votes[mark] for mark in finalists))
     if "\t" in finalists and not all(re.search("[,;]\t", lines[i]) for i in votes["\t"]):
-        return "\t"  # no label holds one, whereas Eurostat's key holds commas
+        return "\t"  # a tab is never part of a label, but Eurostat's labels have commas
 
     def misfit(mark: str) -> tuple[int, int]:
         return sum(_left_over(lines[i], mark) for i in shared), -sum(mark in x for x in lines)

@@ -9,6 +9,7 @@ from .text import LabelError, fold
 from .words import is_total, is_unknown, unmarked
 
 OLDEST = 130  # anything higher is a code, such as 999 for unknown
+_WIDEST = 10  # years, in a group that is given by its lower bound alone
 
 _NUMBER_WORDS = {
     "zero": 0,
@@ -113,7 +114,7 @@ def abridged_widths(bounds: Collection[int]) -> dict[int, int] | None:
     if len(fives) < 3 or any(age % 5 for age in fives):
         return None
     step = min(upper - lower for lower, upper in pairwise(fives))
-    if step > 10:
+    if step > _WIDEST:
         return None
     widths = dict.fromkeys(fives, step)
     return widths | {0: 1, 1: step - 1} if 1 in bounds else widths

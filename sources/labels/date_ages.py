@@ -30,7 +30,8 @@ _MONTHS = {
     for name in names.split()
 }
 _MIDNIGHT = re.compile(r"[ t]0?0:00(:00(\.0+)?)?$")
-_SERIAL_ORIGIN = datetime.date(1899, 12, 30)
+_SERIAL_ORIGIN = datetime.date(1899, 12, 30)  # day 0 of a spreadsheet's dates
+_MOST_DAMAGED = 40  # labels; a column with more holds real dates
 
 Span = tuple[int, int]  # the first and the last age
 
@@ -55,7 +56,7 @@ def restore_date_ages(labels: Iterable[str]) -> dict[str, str]:
             starts.add(age)
             if width:
                 ends.add(age + width)
-    if not starts or len(choices) > 40:
+    if not starts or len(choices) > _MOST_DAMAGED:
         return {}
     # A table may begin with a damaged group, at one of the ages where tables do.
     ends |= {age for age in (0, 1, 5, 10) if age < min(starts)}

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from ...domain.inputs import KINDS
+from ..calendars import GREGORIAN_YEARS
 from .ages import is_open_rest, parse_age
 from .text import LabelError, fold, skeleton
 from .words import is_total, is_unknown, known_area, parse_sex
@@ -44,14 +45,17 @@ _MEASURES = {
     "children_surviving": "فرزندان در حال حاضر زنده",
     "value": "count, counts, number, n, obs value, تعداد, مقدار, نفر",
 }
-SYNONYMS = {
+KEYS = frozenset(_KEYS)
+MEASURES = frozenset({"value", *(name for kind in KINDS.values() for name in kind.values)})
+# A measure with no synonyms is known by its own name. "Women" is not, since it is also a sex.
+SYNONYMS = {name: [skeleton(name)] for name in MEASURES - {"women"}} | {
     name: [skeleton(word) for word in (name, *words.split(","))]
     for name, words in (_KEYS | _MEASURES).items()
 }
 _ROLES = {word: name for name, words in SYNONYMS.items() for word in words}
-KEYS = frozenset(_KEYS)
-MEASURES = frozenset({"value", *(name for kind in KINDS.values() for name in kind.values)})
 
+_LONGEST_LABEL = 80  # characters; longer text is a sentence
+_LIKELY_YEARS = (range(1300, 1501), GREGORIAN_YEARS)  # in either calendar
 _FILLERS = "of, no, in, by, sum of, registered, mid year, midyear, thousands, 000s, x, y, ثبت شده"
 _FILLER_WORDS = {skeleton(word) for word in (*_FILLERS.split(","), "هزار")}
 _BRACKETS = re.compile(r"[(\[].*[)\]]|[/\\].*|(?<=\D)\d$")
@@ -101,7 +105,7 @@ def describe(label: str, ages: bool = False) -> dict[str, str] | None:
     The keys are sex, area, year, age, measure, and "total" or "unknown" of no stated dimension.
     """
     text = fold(label)
-    if "%" in text or len(text) > 80:
+    if "%" in text or len(text) > _LONGEST_LABEL:
         return None
     if (whole := _phrase(text, ages)) is not None:
         return whole
@@ -134,7 +138,7 @@ def _phrase(text: str, ages: bool) -> dict[str, str] | None:
         if (sex := parse_sex(text)) in ("female", "male"):
             return {"sex": sex}
     with suppress(LabelError):
-        if 1300 <= (year := parse_period(text)[0]) <= 1500 or 1700 <= year <= 2200:
+        if any(parse_period(text)[0] in years for years in _LIKELY_YEARS):
             return {"year": text}
     if ages and is_age(text):
         return {"age": text}

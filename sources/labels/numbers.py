@@ -16,6 +16,8 @@ _CHARACTERS = {
     "،": ",",
 }
 _FLAGS = rf"^(:) ?[a-z]{{1,3}}$|([0-9])(?: [bcdefnprsuz]{{1,3}}| ?[*†{SUPERSCRIPTS}]{{1,3}})$"
+_EVIDENCE = 3  # numbers alike that make a pattern
+_LARGEST_STEP = 20  # the most that counts in thousands may be above the column's plain counts
 _COULD_BE_GROUPED = r"^[-+]?[1-9][0-9]{0,2}[.,/][0-9]{3}$"
 
 
@@ -134,13 +136,13 @@ def _is_grouped(
     if sign == "," and separator == ",":
         return True
     whole = [n for n in written.cast(pl.Int64, strict=False).drop_nulls().abs() if n]
-    # Fractions beside whole numbers would not keep a last zero, nor all run to three places.
-    is_padded = doubtful.str.ends_with("0").any() or doubtful.len() >= 3
+    # Real fractions would drop a last zero, and would not all have exactly three decimals.
+    is_padded = doubtful.str.ends_with("0").any() or doubtful.len() >= _EVIDENCE
     fits_grouping = bool(whole) and max(whole) < 1000
     if sign == "." and separator == ",":
         return None if fits_grouping and is_padded else False
     if not fits_grouping:
         return None
     least = min(abs(int(value.replace(sign, ""))) for value in doubtful)
-    follows_on = least <= 20 * max(whole)
-    return True if follows_on and (is_padded or len(whole) >= 3) else None
+    follows_on = least <= _LARGEST_STEP * max(whole)
+    return True if follows_on and (is_padded or len(whole) >= _EVIDENCE) else None

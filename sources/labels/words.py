@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from ...domain.population import EVERYONE
 from .text import SUPERSCRIPTS, LabelError, clean_name, fold, skeleton
 
 TOTAL = -1  # the age or the year of a row that sums all ages or all years
@@ -43,7 +44,7 @@ _SEXES = {
         _words("female, females, f, woman, women, girls, زن, زنان, مونث, دختر, دختران"), "female"
     ),
     **dict.fromkeys(_words("male, males, m, man, men, boys, مرد, مردان, مذکر, پسر, پسران"), "male"),
-    **dict.fromkeys(_TOTAL | {"b"}, "total"),
+    **dict.fromkeys(_TOTAL | {"b"}, EVERYONE.sex),
     **dict.fromkeys(_UNKNOWN | _words("u, indeterminate, undetermined, مبهم"), "unknown"),
 }
 _AREAS = {
@@ -58,7 +59,7 @@ _AREAS = {
         "rural",
     ),
     **dict.fromkeys(_words("unsettled, غیر ساکن"), "unsettled"),
-    **dict.fromkeys(_TOTAL - _BOTH | {"both"}, "all"),
+    **dict.fromkeys(_TOTAL - _BOTH | {"both"}, EVERYONE.area),
     **dict.fromkeys(_UNKNOWN, "unknown"),
 }
 
@@ -89,7 +90,7 @@ def parse_sex(text: str) -> str:
 
 
 def sex_codes(texts: Iterable[str]) -> dict[str, str]:
-    """The sexes of a column coded as in ISO 5218. A 0 could mean that 1 is female, or a total."""
+    """The sexes of a column coded as in ISO 5218. With a 0 among them, the codes are unclear."""
     codes = {text: fold(text).removesuffix(".0") for text in texts}
     if "0" in codes.values() or not {"1", "2"} <= set(codes.values()):
         return {}

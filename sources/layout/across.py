@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from ...domain.inputs import KINDS
 from ...domain.notes import Note
 from ...domain.words import quoted
 from ..labels import fold, parse_period
@@ -16,6 +17,8 @@ from .parts import Parts
 from .table import TextTable
 
 _DIMENSIONS = ("year", "area", "sex", "age", *SPANNED)
+# Beside one of these measures, "women" heads a count of women and not the rows of one sex.
+_SEX_IS_A_COUNT = {kind.told_by for kind in KINDS.values() if "women" in kind.values}
 
 
 @dataclass
@@ -70,8 +73,8 @@ def dimensions(columns: Sequence[SheetColumn]) -> list[str]:
     """What runs across the columns; nothing if the table has a row for each cell."""
     roles = {role(column.header) for column in columns if column.meaning is None}
     meanings = [column.meaning for column in columns if column.meaning is not None]
-    if "children_ever_born" in {meaning.get("measure") for meaning in meanings}:
-        return []  # where "women" is a count
+    if not _SEX_IS_A_COUNT.isdisjoint(meaning.get("measure") for meaning in meanings):
+        return []
     found = [name for name in _DIMENSIONS if name not in roles and any(name in m for m in meanings)]
     spread = sum(not meaning.keys().isdisjoint(found) for meaning in meanings)
     if spread == 1 and any(meaning.keys() <= {"measure"} for meaning in meanings):
@@ -133,7 +136,7 @@ def _labels(
     meaning = dict(column.meaning or {})
     lacking = [name for name in across if name not in meaning]
     if "unknown" in meaning and lacking:
-        # Of what is unknown, the neighbours in its row of the header tell.
+        # The neighbours in its row of the header show whether it is an unknown sex or age, say.
         level = next(i for i, keys in enumerate(column.levels) if "unknown" in keys)
         told = [name for c in before if c.levels for name in lacking if name in c.levels[level]]
         meaning[(told or lacking)[-1]] = "unknown"

@@ -33,7 +33,7 @@ def note_restored(table: TextTable, restored: dict[str, str]) -> TextTable:
 
 
 def split_asides(
-    table: TextTable, age: str | None, values: Sequence[str]
+    table: TextTable, age: str | None, values: Sequence[str], *, has_age: bool
 ) -> tuple[TextTable, list[Aside]]:
     """Take out the rows that are not data. A doubtful row stays, to be refused by its line."""
     cells = table.cells
@@ -46,6 +46,9 @@ def split_asides(
     is_foot = pl.int_range(pl.len()) >= pl.len() - _FOOT
     labelled = [i for i, header in enumerate(table.headers) if role(header) in ("sex", "year")]
     named = sum(map(bool, table.headers))
+    keyed = [i for i, header in enumerate(table.headers) if role(header) in KEYS]
+    # Where one label tells the rows apart, it is data even with no number beside it.
+    sole_key = keyed[0] if len(keyed) == 1 and not has_age else None
     asides: list[Aside] = []
     subtotals: list[Aside] = []
     candidates = cells.with_columns(is_odd=is_odd).filter(pl.col("is_odd") | is_foot)
@@ -54,21 +57,23 @@ def split_asides(
         numbers = [row[int(key)] for key in values]
         has_number = any(is_number(cell) or re.match(_MARK, cell) for cell in numbers)
         has_number &= any(map(str.isdecimal, "".join(filled)))  # a rule of dashes is no row
-        has_age = age is not None and is_age(row[int(age)])
+        is_aged = age is not None and is_age(row[int(age)])
         is_prose = len(filled[-1].split()) > 2 and not is_number(filled[-1])
         # A sentence such as "Extracted in May, 2021" falls into cells at its comma.
         is_dated = len(filled[0].split()) > 2 and all(
             "year" in (describe(cell) or {}) for cell in filled if is_number(cell)
         )
         is_remark = is_note(filled[0]) or (is_dated and len(filled) == 2)
-        if is_remark and not has_age and (odd or len(filled) < named):
+        if is_remark and not is_aged and (odd or len(filled) < named):
             is_aside = True
         elif not odd:
             is_aside = len(filled) == 2 and is_prose and not has_number and not is_age(filled[-1])
+        elif sole_key is not None and describe(row[sole_key]):
+            is_aside = False
         elif len(filled) == 1:
             is_aside = not has_number or not is_number(filled[0])
         else:
-            is_aside = not (has_number or has_age or any(describe(row[i]) for i in labelled))
+            is_aside = not (has_number or is_aged or any(describe(row[i]) for i in labelled))
         if is_aside:
             asides.append((line, " ".join(filled)))
         elif age is not None and (describe(row[int(age)]) or {}).keys() in ({"sex"}, {"area"}):
@@ -120,7 +125,7 @@ def _fill_labels(table: TextTable, age: str | None, asides: list[int]) -> TextTa
 
 
 def _is_merged(labels: pl.Series) -> bool:
-    """Each label stands once at the head of its rows. A stray gap is not filled."""
+    """Whether each label is written only on the first of its rows, as merged cells leave it."""
     is_empty = labels == ""
     is_restated = ~is_empty & (labels == labels.shift())
     return (
@@ -132,7 +137,7 @@ def _is_merged(labels: pl.Series) -> bool:
 
 
 def check_width(table: TextTable, values: Sequence[str]) -> None:
-    """A field beyond the header shows that a separator stands inside a value."""
+    """Refuse a row with more fields than the header: one of its values holds the separator."""
     last = max(i for i, header in enumerate(table.headers) if header)
     for key in map(str, range(last + 1, len(table.headers))):
         extra = table.cells.filter(pl.col(key) != "")

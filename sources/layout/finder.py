@@ -13,12 +13,14 @@ from ..labels.headers import KEYS, MEASURES, is_note, role, stated, subject
 from ..settings import Source
 from .across import dimensions, read_columns, unpivot
 from .body import Aside, check_width, note_restored, restore_ages, split_asides
-from .header import Header, Row, ages_restored, find_header
+from .header import Header, Row, ages_restored, find_header, find_header_without_ages
 from .parts import parts_across
 from .table import TextTable
 
 _HEAD = 120  # rows in which a header is looked for
 _MOST_TABLES = 2000  # on one sheet
+_ROWS_BELOW = 8  # enough to hold the rest of a repeated header, and some rows of data
+_HEADER_FILL = 0.6  # a row with more than this share of the widest row's cells is no title
 
 
 def filled_rows(sheet: Sheet) -> pl.DataFrame:
@@ -40,11 +42,17 @@ def head_of(cells: pl.DataFrame, rows: int = _HEAD) -> list[Row]:
     return [[tidy(cell) for cell in row] for row in cells.head(rows).drop("line").iter_rows()]
 
 
-def find_tables(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
-    """The tables by age, each with a row for each cell. A repeated header starts another."""
+def find_tables(sheet: Sheet, file: str, source: Source, *, has_age: bool) -> list[TextTable]:
+    """The sheet's tables, each with a row for each cell. A repeated header starts another."""
+
+    def header_of(rows: Sequence[Row]) -> Header | None:
+        if has_age:
+            return find_header(rows, source.columns.get("age"))
+        return find_header_without_ages(rows, set(map(fold, source.columns.values())))
+
     cells = filled_rows(sheet)
     head = head_of(cells)
-    if (header := find_header(head, source.columns.get("age"))) is None:
+    if (header := header_of(head)) is None:
         return []
     anchor = cells.drop("line").row(header.anchor)
     repeated = range(len(anchor)) if header.age is None else [header.age]
@@ -61,7 +69,7 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
         start = max(position - (header.anchor - header.first), headers[-1].last + 1)
         if start > position:
             continue
-        again = find_header(head_of(cells[start:], position - start + 8), source.columns.get("age"))
+        again = header_of(head_of(cells[start:], position - start + _ROWS_BELOW))
         at = position - start
         again = again or Header(at, at, at, header.age)
         headers.append(Header(again.first + start, position, again.last + start, header.age))
@@ -76,7 +84,7 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
     for own, end in zip(headers, [*(h.first for h in headers[1:]), cells.height], strict=True):
         rows = head_of(cells[own.first :], own.last - own.first + 1)
         body = cells[own.last + 1 : max(end, own.last + 1)]
-        found, asides = _block(replace(blank, cells=body), rows, own.age, source)
+        found, asides = _block(replace(blank, cells=body), rows, own.age, has_age, source)
         kept = set(found[0].cells["line"]) if found and asides else set()
         skipped += [line for line, _ in asides if line not in kept]
         last = found[0].cells["line"][-1] if found else 0
@@ -99,10 +107,11 @@ def find_tables(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
 
 
 def _block(
-    table: TextTable, rows: Sequence[Row], age_column: int | None, source: Source
+    table: TextTable, rows: Sequence[Row], age_column: int | None, has_age: bool, source: Source
 ) -> tuple[list[TextTable], list[Aside]]:
     age = None if age_column is None else str(age_column)
-    if age is None:
+    ages_across = has_age and age is None
+    if ages_across:
         written, rows = rows, [ages_restored(row) for row in rows]
         pairs = zip(chain(*written), chain(*rows), strict=True)
         if restored := {date: group for date, group in pairs if date != group}:
@@ -111,7 +120,7 @@ def _block(
     parts = None if age_column is None else parts_across(rows, age_column, table.titles, claimed)
     if parts and parts.is_from_title:
         table = table.noting("parts_by_title", labels=sorted(parts.labels), column=parts.name)
-    columns = read_columns(rows, age is None, claimed, parts)
+    columns = read_columns(rows, ages_across, claimed, parts)
     if age_column is not None:
         own = columns[age_column]
         own.meaning = None
@@ -137,7 +146,7 @@ def _block(
             is_unknown = (pl.col(age) == "") & pl.any_horizontal(False, pl.col(values) != "")
             ages = pl.when(is_unknown).then(pl.lit("unknown")).otherwise(age).alias(age)
             table = replace(table, cells=table.cells.with_columns(ages))
-    table, asides = split_asides(table, age, list(dict.fromkeys(values)))
+    table, asides = split_asides(table, age, list(dict.fromkeys(values)), has_age=has_age)
     if table.cells.is_empty():
         return [], asides
     check_width(table, values)
@@ -154,7 +163,7 @@ def _agreed(titles: Sequence[str]) -> dict[str, str]:
 
 
 def _within(context: dict[str, str], heading: str) -> dict[str, str]:
-    """What holds under a heading, given what held above it."""
+    """The sex, area and year of the rows under a heading, given those of the rows above it."""
     said = stated(heading)
     for word in ("total", "unknown"):
         if word in said:
@@ -195,7 +204,7 @@ def plain_table(sheet: Sheet, file: str) -> TextTable | None:
     if not head:
         return None
     widths = [sum(map(bool, row)) for row in head]
-    first = next(i for i, width in enumerate(widths) if width > 0.6 * max(widths))
+    first = next(i for i, width in enumerate(widths) if width > _HEADER_FILL * max(widths))
     named = [str(i) for i, name in enumerate(head[first]) if name]
     raw = cells.row(first, named=True)
     table = replace(blank_table(sheet, file), headers=list(head[first]))

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from ..labels import LabelError, abridged_widths, fold, parse_age, restore_date_ages
@@ -15,15 +15,22 @@ Row = Sequence[str]
 NUMBER = r"^\W{0,3}\d[\d\W]*(?:[eE][-+]?\d+| [a-z]{1,3})?$"
 SPANNED = ("region", "county", "cause", "month", "week")  # may head a row of their own labels
 
+_DEEPEST = 3  # rows of a header above its main row, and below it
+_LABEL_COLUMNS = 12  # at the left of a sheet, in which ages with no header are looked for
+# Shares that make labels a list of ages. They are judgments, and leave room for totals and slips.
+_GROUPS_MEETING = 0.5  # of groups across a row, that end where another starts
+_AGES_FOLLOWING = 0.6  # of numbers across a row, that are one more than the last
+_AGES_IN_COLUMN = 0.7  # of the cells down a column, that are ages
+
 
 @dataclass(frozen=True)
 class Header:
-    """Positions among the rows given. The anchor is the row that names or lists the ages."""
+    """Positions among the rows given. The anchor is the header's main row, with any ages."""
 
     first: int
     anchor: int
     last: int
-    age: int | None  # the column of ages; None if they run across
+    age: int | None  # the column of ages; None if they run across, or there are none
 
 
 def is_number(text: str) -> bool:
@@ -62,6 +69,34 @@ def find_header(rows: Sequence[Row], age_header: str | None) -> Header | None:
     return None if age_header else _by_content(rows)
 
 
+def find_header_without_ages(rows: Sequence[Row], claimed: Collection[str]) -> Header | None:
+    """The last row above the numbers that names a column, or the row that lists the years.
+
+    `claimed` are the folded headers that the settings name.
+    """
+    anchor = None
+    for index, row in enumerate(rows):
+        cells = [cell for cell in row if cell]
+        numbers = [cell for cell in cells if is_number(cell)]
+        is_named = any(role(cell) or fold(cell) in claimed for cell in cells)
+        if len(cells) < 2:
+            continue
+        if not numbers:
+            anchor = index if is_named else anchor
+            continue
+        # A title such as "Births, 2020" has one year. Counts that look like years have no name.
+        are_years = len(numbers) > 1 and all("year" in (describe(x) or {}) for x in numbers)
+        if are_years and (is_named or anchor is None) and not is_number(row[0]):
+            anchor = index
+        if anchor is not None:
+            break
+    if anchor is None:
+        return None
+    # A label in the first column of keys ends the header, as an age does in a table by age.
+    labels = next((i for i, cell in enumerate(rows[anchor]) if role(cell) in KEYS), 0)
+    return replace(_extend(rows, anchor, labels), age=None)
+
+
 def ages_restored(row: Row) -> list[str]:
     restored = restore_date_ages(cell for cell in row if cell and role(cell) is None)
     return [restored.get(cell, cell) for cell in row]
@@ -80,11 +115,11 @@ def _lists_ages(row: Row) -> bool:
     if not all(group.is_bare for group in groups):
         starts = {group.age for group in groups}
         met = {g for g in groups if g.age is not None and g.width and g.age + g.width in starts}
-        return bool(met) and len(met) >= 0.5 * (len(set(groups)) - 1)
+        return bool(met) and len(met) >= _GROUPS_MEETING * (len(set(groups)) - 1)
     bounds = [group.age or 0 for group in groups]
     links = sum(a + 1 == b for a, b in pairwise(bounds))
     is_abridged = len(bounds) > 3 and bounds[0] < bounds[1] and bool(abridged_widths(bounds))
-    return links >= max(2, len(bounds) * 0.6) or is_abridged
+    return links >= max(2, len(bounds) * _AGES_FOLLOWING) or is_abridged
 
 
 def _stands_among_ages(rows: Sequence[Row], index: int) -> bool:
@@ -102,7 +137,7 @@ def _meet(groups: Sequence[tuple[int | None, int | None, bool]]) -> bool:
 
 
 def _is_heading(row: Row) -> bool:
-    """A row of data could hold small numbers in a run, but also holds a sex or a year."""
+    """Whether the row names no sex or year. One that does is data, even if it runs 1, 2, 3."""
     return not any((describe(cell) or {}).keys() in ({"sex"}, {"year"}) for cell in row if cell)
 
 
@@ -120,7 +155,7 @@ def _extend(rows: Sequence[Row], anchor: int, age: int | None) -> Header:
         and _is_spanned(rows[anchor], rows[anchor + 1], age)
     ):
         last += 1
-    while last + 1 < len(rows) and last - anchor < 3 and _is_lower(rows[last + 1], age):
+    while last + 1 < len(rows) and last - anchor < _DEEPEST and _is_lower(rows[last + 1], age):
         last += 1
     bottom = [cell for cell in rows[last] if cell]
     is_grouped = len(set(bottom)) < len(bottom)
@@ -130,7 +165,12 @@ def _extend(rows: Sequence[Row], anchor: int, age: int | None) -> Header:
         for i, cell in enumerate(ages_restored(row) if age is None else row)
         if cell and describe(cell, age is None) and (is_grouped or role(cell) is None)
     ]
-    while across and first > 0 and anchor - first < 3 and _is_upper(rows[first - 1], min(across)):
+    while (
+        across
+        and first > 0
+        and anchor - first < _DEEPEST
+        and _is_upper(rows[first - 1], min(across))
+    ):
         first -= 1
     return Header(first, anchor, last, age)
 
@@ -160,7 +200,7 @@ def _is_lower(row: Row, age: int | None) -> bool:
 
 
 def _is_upper(row: Row, start: int) -> bool:
-    """Labels over the columns of numbers. A title starts further left."""
+    """Whether the row labels the columns of numbers. A title would start further left."""
     return all(not cell or role(cell) in KEYS for cell in row[:start]) and not any(
         map(is_note, row)
     )
@@ -168,14 +208,14 @@ def _is_upper(row: Row, start: int) -> bool:
 
 def _by_content(rows: Sequence[Row]) -> Header | None:
     """A column of unmistakable age groups under an empty or a strange header."""
-    for column in range(min(len(rows[0]), 12) if rows else 0):
+    for column in range(min(len(rows[0]), _LABEL_COLUMNS) if rows else 0):
         ages = [i for i, row in enumerate(rows) if is_age(row[column])]
         groups = []
         for i in ages:
             with suppress(LabelError):
                 groups.append(parse_age(rows[i][column]))
         is_plain = any(not g.is_bare and g.age is not None for g in groups) and _meet(groups)
-        if not is_plain or ages[0] == 0 or len(ages) < 0.7 * (len(rows) - ages[0]):
+        if not is_plain or ages[0] == 0 or len(ages) < _AGES_IN_COLUMN * (len(rows) - ages[0]):
             continue
         above = rows[ages[0] - 1]
         is_header = any(describe(cell) for cell in above if cell) and role(above[column]) is None

@@ -22,7 +22,7 @@ class Parts(NamedTuple):
 def parts_across(
     rows: Sequence[Row], age: int, titles: Sequence[str], claimed: Collection[str]
 ) -> Parts | None:
-    """What the labels right of the ages are: by their own form, the label above, or the title."""
+    """What the labels right of the ages are, going by their form, the label above or the title."""
     for level, row in enumerate(rows):
         cells = {i: x for i, x in enumerate(row) if i > age and x and role(x) not in KEYS}
         strange = {

@@ -17,7 +17,7 @@ _ALIVE = "0, 0.0, false, f, no, n, alive, living, censored, خیر, نه, زند
 _STATUSES = {fold(word): words is _DEAD for words in (_DEAD, _ALIVE) for word in words.split(", ")}
 _IDS = {"id", "member", "memberid", "person", "personid", "کدملی", "شناسه"}
 _TIME = r"[ Tt]+\p{Nd}{1,2}:\p{Nd}{1,2}.*$"
-_YEAR = 365.25
+_YEAR = 365.25  # days, as in the Julian year
 
 
 def lines_named(unit: str, lines: list[int]) -> str:
@@ -89,7 +89,7 @@ def _numbers(
 
 
 def _days(table: TextTable, columns: list[pl.Series], source: MemberSource) -> list[pl.Series]:
-    """Days since 1970. The columns are read together, so each shows the others' order of parts."""
+    """Days since 1970. The columns are read together, since all have one order of day and month."""
     columns = [column.str.replace(_TIME, "") for column in columns]
     texts = pl.concat(columns).unique()
     try:

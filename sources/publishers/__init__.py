@@ -1,4 +1,4 @@
-"""The publishers' formats, recognised by content. Each declares only what the finder cannot see."""
+"""Publishers' formats, recognised by content. Each adds what the general finder cannot see."""
 
 from ..files import Sheet
 from ..layout import TextTable, find_tables
@@ -10,9 +10,9 @@ from .who import who
 __all__ = ["tables_of"]
 
 
-def tables_of(sheet: Sheet, file: str, source: Source) -> list[TextTable]:
+def tables_of(sheet: Sheet, file: str, source: Source, *, has_age: bool) -> list[TextTable]:
     for coded in (eurostat, who):
         if table := coded(sheet, file, source):
             return [table]
     sheet, publisher = without_extras(sheet)
-    return with_habits(find_tables(sheet, file, source), publisher)
+    return with_habits(find_tables(sheet, file, source, has_age=has_age), publisher)

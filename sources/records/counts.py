@@ -6,7 +6,7 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.notes import Message, Note
-from ...domain.population import POPULATION
+from ...domain.population import PLACE, POPULATION
 from ...domain.words import listed, quoted
 from ..calendars import Calendar
 from ..files import File, sheets
@@ -119,14 +119,13 @@ def _complete(counts: pl.DataFrame, name: str) -> pl.DataFrame:
     covered = {age + i for age, width in groups.iter_rows() for i in range(width)}
     ages = [*groups.iter_rows(), *((age, 1) for age in range(top) if age not in covered)]
     grid = pl.DataFrame([*ages, (top, None)], schema=groups.schema, orient="row")
-    places = ["region", "area"]
     sparse = (
-        counts.group_by(places)
+        counts.group_by(PLACE)
         .agg(_DEATHS.sum() / pl.col("year").n_unique())
         .filter(_DEATHS < _FEW)
         .join(counts.select("year").unique(), how="cross")
     )
-    seen = pl.concat([part.select(*places, "year").unique() for part in (counts, sparse)])
+    seen = pl.concat([part.select(*PLACE, "year").unique() for part in (counts, sparse)])
     sexes = counts.select("sex").unique().filter(pl.col("sex").is_in(["female", "male"]))
     schedules = pl.concat(
         [part.select(_SCHEDULE).unique() for part in (counts, seen.join(sexes, how="cross"))]

@@ -8,7 +8,7 @@ from functools import cache
 import jdatetime
 import polars as pl
 
-from ..calendars import Calendar, calendar_of
+from ..calendars import YEARS_APART, Calendar, calendar_of
 from ..labels import MONTHS, LabelError, fold, is_unknown
 
 _GAP = " ?[-/. ٫] ?"
@@ -22,6 +22,12 @@ _UNCLEAR = {
     re.compile(r"-?[1-9][0-9]{2,4}(\.[0-9]+)?"): "are years alone, or days from an unstated start",
 }
 _EMPTY = re.compile(r"[-.:?]*|0{8}|0+[-/.]0+[-/.]0+|[/ ]+|na|n/a|nan|nat|null|none|\\n")
+
+# One order of day and month must be shown this many times as often as the other.
+_DATES_PER_SLIP = 20
+# Three dates in five have a day above 12. Fewer than one in this many are slips, and prove nothing.
+_DATES_PER_PROOF = 10
+_YEARS = (range(1200, 1500), range(1700, 2200))  # of a birth or a death, in either calendar
 
 Day = tuple[int, int]  # yyyymmdd in the Gregorian and in the Solar Hijri calendar
 
@@ -43,7 +49,7 @@ def _month(year: int, month: int) -> tuple[int, int]:
 
 
 def _day(year: int, month: int, day: int) -> Day | None:
-    if not (1200 <= year < 1500 or 1700 <= year < 2200) or not 1 <= month <= 12:
+    if not any(year in years for years in _YEARS) or not 1 <= month <= 12:
         return None
     start, length = _month(year, month)
     if not 1 <= day <= length:
@@ -51,7 +57,7 @@ def _day(year: int, month: int, day: int) -> Day | None:
     ordinal = start + day - 1
     date = datetime.date.fromordinal(ordinal)
     if calendar_of(year) == "gregorian":
-        year -= 621 if ordinal >= _month(year - 621, 1)[0] else 622
+        year -= YEARS_APART + (ordinal < _month(year - YEARS_APART, 1)[0])
         month = min((ordinal - _month(year, 1)[0]) // 30 + 1, 12)
         month -= ordinal < _month(year, month)[0]
         day = ordinal - _month(year, month)[0] + 1
@@ -76,8 +82,10 @@ def _readings(label: str) -> tuple[int, Day | None, Day | None]:
 
 
 def date_table(texts: Sequence[str], calendar: Calendar | None = None) -> pl.DataFrame:
-    """A row for each text: `gregorian` and `solar_hijri` (null unless a date), `is_solar` as
-    written, and `is_bad` for what is neither a date nor empty. `calendar` rules out the other.
+    """A row for each text.
+
+    `gregorian` and `solar_hijri` hold the date, or null. `is_solar` says how it was written, and
+    `is_bad` that it is neither a date nor empty. Given a `calendar`, dates of the other are bad.
     """
     labels = [fold(text) for text in texts]
     readings = [_readings(label) for label in labels]
@@ -103,8 +111,7 @@ def _is_day_first(readings: list[tuple[Day | None, Day | None]]) -> bool:
     for_days = sum(month_first is None for _, month_first in readings)
     for_months = sum(day_first is None for day_first, _ in readings)
     fewer, more = sorted((for_days, for_months))
-    # Three dates in five have a day above 12, so one such among many is a slip and no evidence.
-    if readings and (fewer * 20 >= more or more * 10 < len(readings)):
+    if readings and (fewer * _DATES_PER_SLIP >= more or more * _DATES_PER_PROOF < len(readings)):
         raise LabelError(
             "do not show whether the day or the month comes first",
             "Export them with the year first, as in 2016-08-02",

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS
 from ...domain.notes import Note
-from ...domain.population import POPULATION
+from ...domain.population import PLACE, POPULATION
 from ...domain.words import listed, quoted
 from ..calendars import NAMES, Calendar, calendar_of
 from ..files import File, Sheet
@@ -24,7 +24,8 @@ from .meanings import comparable, meanings, names
 from .scan import Scan, connect, scan
 
 KEYS = [*POPULATION, "year", "age", "width"]
-_MOST_FOOTNOTES = 20
+_MOST_FOOTNOTES = 20  # rows at the end of a file that may be notes
+_PARTS_HELD = 4  # chunks of counts, before they are summed
 
 
 @dataclass
@@ -88,8 +89,8 @@ def count_deaths(
             database.register("records", records.select(*codes, "month", *KEYS[3:]).to_arrow())
             parts.append(_group(database, codes, KEYS[3:]))
             months.append(_group(database, regions, ["year", "month"]))
-            # Summed as they come, so that memory follows the cells and not the records.
-            if len(parts) > 4:
+            # Summed as they come, so that memory does not grow with the number of records.
+            if len(parts) > _PARTS_HELD:
                 parts = [pl.concat(parts).group_by(pl.exclude("deaths")).sum()]
     populations = {
         name: _look_up(tables[name]["value"], name).fill_null("unknown")
@@ -138,7 +139,7 @@ def _constant(name: str, source: Source, sheet: Sheet) -> str:
 def _tables(file: File, texts: dict[str, list[str]], source: Source) -> dict[str, pl.DataFrame]:
     tables = {}
     for name in (name for name in HEADERS if name in texts):
-        if name in ("region", "area"):
+        if name in PLACE:
             tables[name] = pl.DataFrame({"value": names(name, texts[name])})
         elif name in (BIRTH, DEATH):
             try:

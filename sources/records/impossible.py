@@ -9,8 +9,8 @@ from ...domain.errors import RecordsBlocked
 from ...domain.notes import Message, Note
 from ...domain.words import counted
 
-OLDEST = 125
-_SHOWN = 10
+OLDEST = 125  # a little above the longest verified life, of 122 years
+_SHOWN = 10  # lines, for each cause
 
 # A record is counted under the first that applies. The catalogue describes each.
 CAUSES = ("long", "death", "year", "future", "birth", "order", "age", "old", "sex")

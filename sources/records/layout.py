@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from ...domain.errors import SourceError
+from ...domain.population import POPULATION
 from ...domain.words import listed, quoted
 from ..files import Sheet
 from ..labels import fold, known_area, skeleton
@@ -11,7 +12,8 @@ from ..labels.headers import MEASURES, SYNONYMS, role
 from ..settings import Source
 
 HEAD = 2000  # rows enough to see cells repeat
-_TITLE_ROWS = 30
+_TITLE_ROWS = 30  # in which the header is looked for
+_DATES_SEEN = 50  # cells, of which one must be a date under a vague header
 BIRTH, DEATH = "date_of_birth", "date_of_death"
 
 
@@ -95,7 +97,9 @@ def find_layout(sheet: Sheet, source: Source | None) -> Layout | None:
                 layout.columns[name] = index
         for name in {BIRTH, DEATH} & layout.columns.keys():
             at = layout.columns[name]
-            if keys[at] in _VAGUE and not any(map(_DATE.match, _below(sheet, row, at)[:50])):
+            if keys[at] in _VAGUE and not any(
+                map(_DATE.match, _below(sheet, row, at)[:_DATES_SEEN])
+            ):
                 del layout.columns[name]
         if "age" not in layout.columns:
             _find_split_dates(layout, keys)
@@ -124,7 +128,7 @@ def _below(sheet: Sheet, row: int, index: int) -> list[str]:
 
 
 def is_records(sheet: Sheet, source: Source | None = None) -> bool:
-    """Judged from the first rows. A column that could be a count leaves doubt, so it is False."""
+    """Whether the first rows are individual records. If a column could be a count, they are not."""
     if (source and "deaths" in source.columns) or not (layout := find_layout(sheet, source)):
         return False
     explained = {fold(name) for name in (*source.where, *source.sum_over)} if source else set()
@@ -175,7 +179,7 @@ def check_layout(layout: Layout, file: str, source: Source) -> None:
         )
     chosen = {layout.find(header) for header in source.where}
     for name, column in (
-        *((name, name) for name in ("region", "area", "sex", "year")),
+        *((name, name) for name in (*POPULATION, "year")),
         ("year", DEATH),
     ):
         held = layout.columns.get(column)

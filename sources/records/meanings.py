@@ -92,7 +92,7 @@ def names(name: str, texts: list[str]) -> list[str]:
 
 
 def comparable(text: str) -> str:
-    """So that 2011 finds "2011.0", and 7 the code "07"."""
+    """A label in a form that makes 2011 equal "2011.0", and 7 equal "07"."""
     label = fold(text)
     whole = re.fullmatch(r"(-?[0-9]{1,18})(?:\.0+)?", label)
     return str(int(whole[1])) if whole else label

@@ -1,4 +1,4 @@
-"""One pass over the records, which keeps of each only the numbers of its labels.
+"""Reads the records once, and keeps for each only a number for each of its labels.
 
 A column has few distinct labels, even one of dates, so each is parsed once and a record costs a
 few bytes. Nothing is written to disk, and no library's error is passed on: it may quote a line.
@@ -29,7 +29,7 @@ from .layout import BIRTH, DEATH, Layout
 LABELS = Limit(
     500_000, "distinct values in a column of records", "Check that the column is the one meant"
 )
-_BATCH = 500_000
+_BATCH = 500_000  # records read at a time
 _TIME = r"[ Tt]+\p{Nd}{1,2}:\p{Nd}{1,2}.*$"
 
 
@@ -122,7 +122,7 @@ def scan(file: File, sheet: Sheet, layout: Layout, columns: dict[str, int], sour
 def _regular_text(
     file: File, path: Path, found: Scan, used: list[int], separator: str, start: int, width: int
 ) -> bool:
-    """DuckDB does not number lines, so its reading stands only if each line gave one record."""
+    """Read with DuckDB. It does not number lines, so False unless each line gave one record."""
     if not separator.isascii():
         return False
     line = start

@@ -1,6 +1,7 @@
 """Which of a table's columns are ours."""
 
 from collections.abc import Collection
+from enum import IntEnum
 
 from ...domain.errors import SourceError
 from ...domain.inputs import DEFAULTS, KINDS, Kind
@@ -38,7 +39,7 @@ def _best(table: TextTable, name: str, claimed: Collection[str]) -> str | None:
     if not ranks:
         return None
     best = min(ranks.values())
-    # Two headers for a key say one thing in two ways. Two for a count may not.
+    # Two headers for a key are synonyms, so the better is taken. Two counts may really differ.
     is_doubtful = name in MEASURES and best >= 0
     return _only(table, [index for index in ranks if ranks[index] == best or is_doubtful])
 
@@ -61,15 +62,22 @@ def _unnamed_count(table: TextTable) -> str | None:
     return _best(table, "value", ()) or (_only(table, totals) if totals else None)
 
 
-def fit(table: TextTable, kind: Kind, source: Source) -> int:
-    """How surely the table holds the kind's numbers; 0 if it does not."""
-    chosen = [header for name, header in source.columns.items() if name in kind.values]
-    if chosen:
-        return 2 * any(find_column(table, header, source) for header in chosen)
+class Fit(IntEnum):
+    """How surely a table holds the numbers of a kind."""
+
+    NONE = 0
+    POSSIBLE = 1  # nothing says what its numbers are, or they may stand in for the kind's
+    NAMED = 2  # by a header, a title or the settings
+
+
+def fit(table: TextTable, kind: Kind, source: Source) -> Fit:
+    if chosen := [header for name, header in source.columns.items() if name in kind.values]:
+        return Fit.NAMED if any(find_column(table, name, source) for name in chosen) else Fit.NONE
     held = measures_in(table)
     if not held.isdisjoint(kind.values):
-        return 2
-    return int(held == {"value"} or (kind.name == "exposure" and "population" in held))
+        return Fit.NAMED
+    has_stand_in = any(measure.stand_in in held for measure in kind.measures)
+    return Fit.POSSIBLE if held == {"value"} or has_stand_in else Fit.NONE
 
 
 def _keys(
@@ -93,14 +101,16 @@ def match_columns(
     """Our name to the key in `table.cells`, for each column that the file has."""
     claimed = {fold(header) for header in source.columns.values()}
     matched = _keys(table, kind.columns, source, claimed)
-    if kind.name == "children" and "age" not in source.columns:
-        matched["age"] = find_column(table, "mother_age", source) or matched["age"]
+    is_named = "age" in source.columns
+    if kind.age_header and not is_named and (key := find_column(table, kind.age_header, source)):
+        matched["age"] = key
     if matched.keys().isdisjoint(kind.values) and fit(table, kind, source):
-        name = kind.values[0] if len(kind.values) == 1 else table.subject or ""
-        key = _best(table, "population", claimed) or _unnamed_count(table)
-        if name in kind.values and key is not None:
-            matched[name] = key
-    for name, *others in (("age",), *kind.required):
+        name = kind.count if len(kind.values) == 1 else table.subject
+        for measure in (measure for measure in kind.measures if measure.name == name):
+            stand_in = measure.stand_in and _best(table, measure.stand_in, claimed)
+            if key := stand_in or _unnamed_count(table):
+                matched[measure.name] = key
+    for name, *others in (("age",), *kind.required) if kind.has_age else kind.required:
         is_given = getattr(source, name, None) is not None or (name == "year" and not needs_year)
         if matched.keys().isdisjoint((name, *others)) and not is_given:
             raise _lacking(table, name, others)
@@ -154,11 +164,10 @@ def part_columns(
 
 def kinds_held(measures: Collection[str], has_year: bool) -> list[Kind]:
     """The kinds of source that a file with these measures could be."""
-    if "children_ever_born" in measures:
-        return [KINDS["children"]]
-    if "lx" in measures:
-        return [KINDS["life_table"]]
-    counted = [k for k in KINDS.values() if len(k.values) == 1 and k.count in measures]
-    if not counted and {"mx", "qx"} & set(measures):
-        return [KINDS["rates" if has_year else "life_table"]]
-    return counted
+    kinds = list(KINDS.values())
+    if told := [kind for kind in kinds if kind.told_by in measures]:
+        return told[:1]
+    if counts := [kind for kind in kinds if len(kind.values) == 1 and kind.count in measures]:
+        return counts
+    present = {*measures, "year"} if has_year else set(measures)
+    return [kind for kind in kinds if not any(map(present.isdisjoint, kind.required))][:1]

@@ -1,4 +1,4 @@
-"""A source's `where` setting, and the rows that a publisher's file is read without."""
+"""Chooses rows: by the `where` setting, and by a publisher's defaults."""
 
 import re
 from contextlib import suppress
@@ -8,6 +8,7 @@ import polars as pl
 
 from ...domain.errors import SourceError
 from ...domain.notes import Note
+from ...domain.population import PLACE
 from ...domain.words import listed, quoted
 from ..labels import LabelError, fold, known_area, parse_sex, parse_year, skeleton
 from ..labels.headers import role
@@ -102,14 +103,14 @@ def _matches(table: TextTable, key: str, values: list[str]) -> dict[str, str]:
 
 
 def _comparable(text: str, name: str | None) -> str:
-    """So that 2011 finds "2011.0", 7 the code "07", and male "مرد"."""
+    """A label in a form that makes 2011 equal "2011.0", 7 equal "07", and male equal "مرد"."""
     label = fold(text)
     with suppress(LabelError):
         if name == "sex":
             return parse_sex({"1": "male", "2": "female"}.get(label, label))
         if name == "year":
             return str(parse_year(label))
-    if name in ("area", "region"):
+    if name in PLACE:
         return known_area(label) or skeleton(label).lstrip("0")
     whole = re.fullmatch(r"(-?\d{1,18})(?:\.0+)?", label)
     return str(int(whole[1])) if whole else label

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 import polars as pl
 
-from ...domain.inputs import DEFAULTS, Kind
+from ...domain.inputs import DEFAULTS, Kind, Measure
 from ...domain.notes import Note
-from ...domain.population import POPULATION
+from ...domain.population import EVERYONE, POPULATION
 from ...domain.words import quoted
 from ..labels import (
     IN_A_YEAR,
@@ -38,6 +38,8 @@ from ..settings import Source
 
 T = TypeVar("T")
 
+# A row of a kind with no age covers ages 0 and over, so the checks need no case for it.
+_ALL_AGES = AgeGroup(0, None)
 _TOTAL_OF = re.compile(r"(total|all|جمع|کل|مجموع|تمام|همه|کلیه) \D+|\D+ (sub)?total")
 _NARROWED = re.compile(r"\b(other|remaining|else)\b|سایر|دیگر")
 # "All causes" in the lists of the WHO and of Eurostat.
@@ -51,7 +53,7 @@ def _is_sum(text: str) -> bool:
 
 def _region(text: str) -> str:
     is_named_total = len(text) > 1 and _is_sum(text)  # regions may be lettered, up to T
-    return "all" if is_named_total else parse_name(text)
+    return EVERYONE.region if is_named_total else parse_name(text)
 
 
 def _year(text: str) -> int:
@@ -131,16 +133,20 @@ def typed_rows(
             _check_constant(table, source, name, columns[name], set(meanings.values()))
     year = values["year"]
     values["year"] = pl.when(year == TOTAL).then(year).otherwise(year + source.year_offset)
-    groups = parse_labels(table, columns["age"], "age", _age)
-    for name in ("age", "width", "is_bare"):
-        values[name] = mapped("age", {text: getattr(g, name) for text, g in groups.items()}, name)
+    if kind.has_age:
+        groups = parse_labels(table, columns["age"], "age", _age)
+        for name in AgeGroup._fields:
+            meanings = {text: getattr(group, name) for text, group in groups.items()}
+            values[name] = mapped("age", meanings, name)
+    else:
+        values |= {name: pl.lit(value) for name, value in _ALL_AGES._asdict().items()}
     notes: list[Note] = []
-    for name in kind.values:
-        if name in columns:
-            values[name] = pl.lit(_numbers(table, columns[name], name, source, notes))
+    for measure in kind.measures:
+        if key := columns.get(measure.name):
+            values[measure.name] = pl.lit(_numbers(table, key, measure, source, notes))
     values["file"] = pl.lit(table.file)
     values["place"] = pl.lit(f"{table.name} {table.unit} ") + pl.col("line").cast(pl.String)
-    # Another kind's count differs between duplicates without explaining them.
+    # Other counts are no clue to why two rows give one cell, since counts always differ.
     clues = {name: key for key, name in ignored.items() if role(name) not in MEASURES}
     fields = [pl.col(key).alias(f" {name}") for name, key in clues.items()]
     if fields:
@@ -167,7 +173,7 @@ def _constant(source: Source, name: str) -> str:
 def _check_constant(
     table: TextTable, source: Source, name: str, key: str, found: set[object]
 ) -> None:
-    """A setting may name what the file leaves as a total, but may not contradict it."""
+    """Refuse a setting that contradicts the file. It may rename a region or an area of "all"."""
     given = source.year if name == "year" else _constant(source, name)
     is_sheet_name = name == "year" and table.headers[int(key)] in table.implied
     if found != {given} and found != {"all"} and not is_sheet_name:
@@ -176,7 +182,7 @@ def _check_constant(
 
 
 def parse_labels(table: TextTable, key: str, name: str, parse: Callable[[str], T]) -> dict[str, T]:
-    """The meaning of each distinct label, of which even a long file has few."""
+    """The meaning of each distinct label. Even a long file has few, so each is parsed once."""
     meanings = {}
     for text in table.cells[key].unique(maintain_order=True):
         try:
@@ -196,11 +202,13 @@ def _periods(table: TextTable, key: str) -> tuple[Mapping[str, object], dict[str
     return {text: first for text, (first, _) in periods.items()}, lengths
 
 
-def _numbers(table: TextTable, key: str, name: str, source: Source, notes: list[Note]) -> pl.Series:
-    """Empty, NaN and negative counts pass, for validation to show them all together."""
+def _numbers(
+    table: TextTable, key: str, measure: Measure, source: Source, notes: list[Note]
+) -> pl.Series:
+    """A column's numbers. Empty, NaN and negative ones are kept, so validation can list them."""
     text = table.cells[key]
     grouped: list[str] = []
-    is_count = name not in ("mx", "qx")
+    name, is_count = measure.name, not measure.is_rate
     try:
         numbers = parse_numbers(
             text,
@@ -219,8 +227,8 @@ def _numbers(table: TextTable, key: str, name: str, source: Source, notes: list[
         notes.append(Note("numbers.empty", file=table.file))
     if text.is_in(["-", "–", "—"]).any():
         notes.append(Note("numbers.dash", file=table.file))
-    is_only = len(table.roles & MEASURES) < 2 or name in ("population", "exposure")
-    about = [table.headers[int(key)], *(table.titles if is_only else ())]
+    has_titles = len(table.roles & MEASURES) < 2 or measure.is_headcount
+    about = [table.headers[int(key)], *(table.titles if has_titles else ())]
     if is_count and any(map(in_thousands, about)):
         notes.append(Note("thousands", table=table.name, measure=name))
         return (numbers * 1000).round(6)

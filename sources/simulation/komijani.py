@@ -18,6 +18,7 @@ FIRST_YEAR = 1375
 LAST_AGE = 110
 
 _BOUNDS = np.array([0, 1, *range(5, 85, 5)])
+_REFINEMENTS = 8  # passes that move the curve towards each group's published rate
 
 
 def published_rates(area: str, sex: str) -> Floats:
@@ -40,7 +41,7 @@ def _graduate(grouped: Floats) -> Floats:
     # Against the logarithm of age, the steep fall after infancy is nearly straight.
     midpoints, ages = np.log(_BOUNDS[:-1] + widths / 2), np.log(np.arange(_BOUNDS[-1]) + 0.5)
     knots = np.log(closed)
-    for _ in range(8):
+    for _ in range(_REFINEMENTS):
         young = np.exp(PchipInterpolator(midpoints, knots)(ages))
         knots += np.log(closed * widths / np.add.reduceat(young, _BOUNDS[:-1]))
 

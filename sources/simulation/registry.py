@@ -11,15 +11,15 @@ import numpy as np
 import polars as pl
 
 from ...domain.errors import SourceError
+from ...domain.population import EVERYONE, Population
 from ...domain.words import listed
 from ..calendars import Calendar, decimal_year
 from .cohorts import simulate_population
 from .komijani import FIRST_YEAR, single_age_rates
 
-Population = tuple[str, str, str]  # region, area, sex
-
 _ABRIDGED = (0, 1, *range(5, 90, 5))
-_UNKNOWN_AGE_SHARE = 0.01
+_UNKNOWN_AGE_SHARE = 0.01  # of registered deaths, so that a run has some to spread
+_FALL_IN_BIRTHS = 0.01  # a year, so that the population is not stable
 
 
 class _Design(NamedTuple):
@@ -31,14 +31,14 @@ class _Design(NamedTuple):
 
 # About 60 million people in 1375, three in five of them urban, as in Iran.
 _DEMO = {
-    ("all", "urban", "female"): _Design("urban", 505_000, 0.020, 0.88),
-    ("all", "urban", "male"): _Design("urban", 530_000, 0.020, 0.93),
-    ("all", "rural", "female"): _Design("rural", 370_000, 0.024, 0.72),
-    ("all", "rural", "male"): _Design("rural", 390_000, 0.024, 0.80),
+    Population("all", "urban", "female"): _Design("urban", 505_000, 0.020, 0.88),
+    Population("all", "urban", "male"): _Design("urban", 530_000, 0.020, 0.93),
+    Population("all", "rural", "female"): _Design("rural", 370_000, 0.024, 0.72),
+    Population("all", "rural", "male"): _Design("rural", 390_000, 0.024, 0.80),
 }
 _SAMPLES = {
-    ("all", "all", "female"): _Design("urban", 190_000, 0.015, 0.85),
-    ("all", "all", "male"): _Design("urban", 200_000, 0.015, 0.90),
+    Population("all", "all", "female"): _Design("urban", 190_000, 0.015, 0.85),
+    Population("all", "all", "male"): _Design("urban", 200_000, 0.015, 0.90),
 }
 
 
@@ -97,7 +97,7 @@ def _simulate(
         _, area, sex = population
         truth = simulate_population(
             single_age_rates(design.rates, sex)[:, : len(years)],
-            design.births * np.exp(-0.01 * np.arange(len(years))),
+            design.births * np.exp(-_FALL_IN_BIRTHS * np.arange(len(years))),
             first_year=years[0],
             census_times=[decimal_year(date, calendar) for date in dates],
             completeness=design.completeness,
@@ -133,7 +133,7 @@ def _labels(bounds: Sequence[int]) -> list[str]:
 
 def _frame(rows: Sequence[tuple[object, ...]], *columns: str) -> pl.DataFrame:
     frame = pl.DataFrame(rows, schema=columns, orient="row")
-    return frame.drop("area") if frame["area"].eq("all").all() else frame
+    return frame.drop("area") if frame["area"].eq(EVERYONE.area).all() else frame
 
 
 def _contents(registry: SimulatedRegistry, template: str) -> dict[str, str]:
