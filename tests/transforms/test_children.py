@@ -1,0 +1,86 @@
+"""Completeness under age five, on registers whose hazards are known."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from jadval.domain.errors import CorrectionError
+from jadval.transforms.corrections.children import (
+    Comparison,
+    against_rates,
+    against_surveys,
+    child_completeness,
+    infant_doubt,
+)
+from jadval.transforms.corrections.surveys import Survey
+
+AGES = np.arange(111)[:, None]
+
+
+def test_outside_rates_and_probabilities_are_compared_over_their_own_years_and_ages(make):
+    mx = np.where(AGES < 3, 1, 2) * np.array([0.009, 0.001, 0.005, 0.009])
+    register = make(mx, np.where(AGES < 3, 3, 1) * [1, 3, 1, 1], range(2000, 2004))
+    rates = pl.DataFrame(
+        [
+            (2001, 2, 1, 4, 0.005, None),
+            (2001, 1, 0, 5, None, -np.expm1(-0.01)),
+            (2001, 1, 5, 1, 0.005, None),
+            (1995, 5, 0, 1, 0.005, None),
+        ],
+        schema=["year", "years", "age", "width", "mx", "qx"],
+        orient="row",
+    )
+    # The first pools to 0.002 at ages 1-2 and 0.004 at 3-4, which have a third as many people.
+    expected = [(1, 5, 2002, 0.0025 / 0.005), (0, 5, 2001.5, 0.007 / 0.01)]
+    np.testing.assert_allclose(list(against_rates(register, rates)), expected, rtol=2e-4)
+
+
+@pytest.mark.parametrize(
+    ("time", "rate"), [(2002.0, 0.00375), (2002.5, 0.014 / 3), (1995.5, 0.001), (1995.4, None)]
+)
+def test_a_survey_is_compared_with_the_years_around_it(make, time, rate):
+    register = make([0.001, 0.002, 0.004, 0.008, 0.016], years=range(2000, 2005))
+    ages = np.array([2, 3, 5])
+    survey = Survey(ages, -np.expm1(-0.01 * ages) * [1, 0, 1], np.full(3, time))
+    expected = [(0, 5, time, rate / 0.01)] if rate else []
+    np.testing.assert_allclose(list(against_surveys(register, [survey])), expected, rtol=0.002)
+
+
+def test_the_narrowest_comparisons_are_interpolated_in_logs(make):
+    comparisons = [
+        Comparison(0, 1, 2002.5, 0.9),
+        Comparison(0, 1, 2001.5, 0.0),
+        Comparison(0, 1, 2000.5, 0.4),
+        Comparison(0, 4, 2000.5, 0.7),
+        Comparison(2, 4, 2000.5, 1.2),
+    ]
+    register = make(years=range(2000, 2004))
+    found, notes = child_completeness(register, comparisons, "The survey", allow_above_one=False)
+    np.testing.assert_allclose(found[0], [0.4, 0.6, 0.9, 0.9])
+    np.testing.assert_allclose(found[1:, 0], [0.7, 1, 1, np.nan])
+    summary, lacking, capped = (note.message for note in notes)
+    assert (summary.parameters["low"], summary.parameters["high"]) == pytest.approx((0.4, 1.2))
+    assert (lacking.parameters["ages"], capped.code) == ([4], "completeness_above_one")
+    allowed = child_completeness(register, comparisons, "The survey", allow_above_one=True)[0]
+    assert allowed[2, 0] == pytest.approx(1.2)
+    with pytest.raises(CorrectionError, match="nothing to compare"):
+        child_completeness(register, comparisons[1:2], "The survey", allow_above_one=False)
+
+
+@pytest.mark.parametrize(("sex", "power"), [("female", 1.62), ("male", 1.75), ("total", 1.68)])
+@pytest.mark.parametrize(("adult", "share"), [(0.96, 2 / 3), (0.97, 0.15)])
+@pytest.mark.parametrize("births", [1e4, 1e9])
+def test_infants_are_doubted_below_a_share_of_the_model_less_chance(
+    make, sex, power, adult, share, births
+):
+    expected = 0.67 * (-np.expm1(-45 * 0.004)) ** power
+    limit = share * expected - 2 * np.sqrt(share * expected / (5 * births))
+
+    def notes(infant):
+        mx = np.where(AGES == 0, infant, 0.004 * adult) * [9, 1, 1, 1, 1, 1]
+        return infant_doubt(make(mx, births, range(2000, 2006)), np.full((111, 1), adult), sex)
+
+    assert notes(1.04 * limit) == []
+    (note,) = notes(0.99 * limit)
+    assert note.message.parameters["expected"] == pytest.approx(1000 * expected, rel=1e-5)
+    assert note.message.parameters["registered"] == pytest.approx(990 * limit, rel=0.03)
