@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark docs surface install constraints
+.PHONY: demo test lint benchmark mutations docs surface install constraints
 
 demo: install
 	$(BIN)/jadval demo
@@ -24,6 +24,10 @@ benchmark: install .venv-pystmomo/installed .venv-lifelines/installed
 	$(BIN)/python benchmarks/fits.py
 	$(BIN)/python benchmarks/bootstrap.py
 	$(BIN)/python benchmarks/scheme.py
+
+# How many of 100 random small changes to the arithmetic the tests catch: make mutations SEED=7
+mutations: install
+	$(BIN)/python benchmarks/mutations.py $(if $(SEED),--seed $(SEED))
 
 .venv-pystmomo/installed: | $(BIN)/uv
 	$(BIN)/uv venv -q --allow-existing --python $(BIN)/python .venv-pystmomo
