@@ -17,7 +17,7 @@ from .files import Fingerprint
 from .labels import TOTAL, abridged_widths, fold
 from .labels.headers import role
 from .layout import TextTable
-from .rows.columns import Fit, check_settings, find_column, fit, match_columns, part_columns
+from .rows.columns import Certainty, check_settings, find_column, fit, match_columns, part_columns
 from .rows.recoding import with_age_ends, with_sexes, with_year
 from .rows.selection import select
 from .rows.values import part_labels, row_schema, typed_rows
@@ -139,14 +139,16 @@ def _of_kind(
 ) -> tuple[list[TextTable], list[Note]]:
     """Each file's tables that hold the kind. A workbook may hold other tables beside them."""
     fits = [fit(table, kind, source) for table in tables]
-    surest: dict[str, Fit] = {}
+    surest: dict[str, Certainty] = {}
     for table, own in zip(tables, fits, strict=True):
-        surest[table.file] = max(own, surest.get(table.file, Fit.NONE))
-    titled = {t.file for t, own in zip(tables, fits, strict=True) if own == Fit.NAMED and t.subject}
+        surest[table.file] = max(own, surest.get(table.file, Certainty.NONE))
+    titled = {
+        t.file for t, own in zip(tables, fits, strict=True) if own == Certainty.NAMED and t.subject
+    }
     kept, notes = [], []
     for table, own in zip(tables, fits, strict=True):
         # Only the first of several sheets alike may have a title.
-        is_alike = own == Fit.POSSIBLE and table.subject is None and table.file in titled
+        is_alike = own == Certainty.POSSIBLE and table.subject is None and table.file in titled
         if own == surest[table.file] or (is_alike and "value" in table.roles):
             kept.append(table)
         else:
@@ -182,7 +184,7 @@ def _matched(table: TextTable, kind: Kind, source: Source, columns: dict[str, st
         notes.append(Note("synonyms", file=table.file, columns=pairs))
     for measure in (measure for measure in kind.measures if measure.stand_in):
         is_stand_in = measure.stand_in in (role(headers.get(measure.name, "")), table.subject)
-        if is_stand_in and fit(table, kind, source) < Fit.NAMED:
+        if is_stand_in and fit(table, kind, source) < Certainty.NAMED:
             notes.append(Note(f"{measure.stand_in}_as_{measure.name}", file=table.file))
     return notes
 

@@ -39,7 +39,7 @@ class RunSummary:
     ranking: list[Record]
     warnings: list[Record]
 
-    def beside_truth(self, completeness: Mapping[tuple[str, str, str], float]) -> "RunSummary":
+    def beside_truth(self, completeness: Mapping[Population, float]) -> "RunSummary":
         """Add the true completeness, which is known for a simulated registry."""
         rows = [{**r, "true_completeness": completeness.get(_key(r))} for r in self.populations]
         return replace(self, populations=rows)

@@ -62,7 +62,7 @@ def _unnamed_count(table: TextTable) -> str | None:
     return _best(table, "value", ()) or (_only(table, totals) if totals else None)
 
 
-class Fit(IntEnum):
+class Certainty(IntEnum):
     """How surely a table holds the numbers of a kind."""
 
     NONE = 0
@@ -70,14 +70,18 @@ class Fit(IntEnum):
     NAMED = 2  # by a header, a title or the settings
 
 
-def fit(table: TextTable, kind: Kind, source: Source) -> Fit:
+def fit(table: TextTable, kind: Kind, source: Source) -> Certainty:
     if chosen := [header for name, header in source.columns.items() if name in kind.values]:
-        return Fit.NAMED if any(find_column(table, name, source) for name in chosen) else Fit.NONE
+        return (
+            Certainty.NAMED
+            if any(find_column(table, name, source) for name in chosen)
+            else Certainty.NONE
+        )
     held = measures_in(table)
     if not held.isdisjoint(kind.values):
-        return Fit.NAMED
+        return Certainty.NAMED
     has_stand_in = any(measure.stand_in in held for measure in kind.measures)
-    return Fit.POSSIBLE if held == {"value"} or has_stand_in else Fit.NONE
+    return Certainty.POSSIBLE if held == {"value"} or has_stand_in else Certainty.NONE
 
 
 def _keys(
