@@ -149,6 +149,7 @@ def _traces(curve: Curve, colour: str, log: bool, *, is_new: bool) -> Iterable[d
         "line": {"color": colour, "width": 2, "dash": "dash" if curve.dashed else "solid"},
         "marker": {"color": colour, "size": 5},
         "showlegend": is_new,
+        "legendrank": 1 + bool(curve.like),
     }
 
 

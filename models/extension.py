@@ -20,6 +20,9 @@ _SLOPES = 0.05, 0.18
 _USUAL_SLOPE = 0.11  # where the search starts
 _HIGHEST_RATE = 0.99  # the law's rates stay below 1
 _STEPS, _TOLERANCE = 50, 1e-9  # the search ends once no level or slope moves by more
+# Up to this age, a real open group's rate is more than this many times that of the age below it,
+# while a single age's is about 1.1 times. Later the two are too alike to tell apart.
+_LAST_DOUBTED_AGE, _LEAST_OPEN_RISE = 90, 1.25
 
 
 class Extension(NamedTuple):
@@ -55,6 +58,14 @@ def extend(mx: Floats, ages: Ints, last_width: int | None) -> Extension:
         )
     rates = np.concatenate([mx, tail.reshape(len(added), *mx.shape[1:])])
     return Extension(rates, np.append(ages, added), tuple(notes))
+
+
+def doubt_open_age(mx: Floats, ages: Ints) -> tuple[Message, ...]:
+    """A note if the rate of a last age taken as open looks like that of a single age."""
+    if len(ages) < 2 or ages[-1] - ages[-2] > 1 or not _YOUNGEST <= ages[-1] <= _LAST_DOUBTED_AGE:
+        return ()
+    is_low = mx[-1].sum() < _LEAST_OPEN_RISE * mx[-2].sum()
+    return (Message("open_age_doubted", age=ages[-1]),) if is_low else ()
 
 
 def _fitted_rows(ages: Ints, end: int) -> slice:

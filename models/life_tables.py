@@ -1,7 +1,7 @@
 """Period life tables from central death rates."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..domain.errors import ModelError
 from . import display, labels
 from .arrays import Floats, Ints
-from .extension import extend
+from .extension import doubt_open_age, extend
 
 RADIX = 100_000.0
 Assumption = Literal["separation", "constant_hazard"]
@@ -64,7 +64,7 @@ class LifeTable:
     ex: Floats
     last_width: int | None = field(default=None, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
-    years: ArrayLike | None = field(default=None, kw_only=True)
+    years: list[Any] | None = field(default=None, kw_only=True)
     extended: "LifeTable | None" = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
@@ -95,7 +95,7 @@ class LifeTable:
     def plot(self) -> display.Figure:
         """A Plotly figure of mx, lx and ex by age, for up to six tables. A law's part is dashed."""
         whole, count = self.extended or self, self.mx[0].size
-        names = np.arange(count) if self.years is None else np.asarray(self.years)
+        names = self.years or [f"Table {column}" for column in range(count)]
         given, beyond = slice(len(self.ages)), slice(len(self.ages) - 1, None)
 
         def panel(values: Floats, title: str, log: bool = False) -> display.Panel:
@@ -172,6 +172,7 @@ def life_table(
     rates = labels.align(mx, "mx", bounds)
     _check(rates, bounds)
     rates, all_ages, notes = extend(rates, bounds, last_width)
+    notes = notes or doubt_open_age(rates, all_ages)
     columns = _columns(rates, all_ages, labels.checked_sex(sex), assumption)
     years = list(mx.columns) if hasattr(mx, "columns") else None
     table = LifeTable(all_ages, *columns, notes=notes, years=years)

@@ -13,6 +13,10 @@ PHRASES: dict[str, str] = {
         "Some rates at ages {first}-{last} rise too slowly or too fast for old age, so the law's "
         "slope was held between {low} and {high} a year."
     ),
+    "open_age_doubted": (
+        "Age {age} is taken as the open group {age}+, but its rate looks like that of one year of "
+        "age. If it is, lives here are too long: give last_width=1 with the data."
+    ),
     "last_q_holds": "The q of age {age} is taken to hold at all later ages.",
     "last_year_holds": (
         "The forecast ends in {year}, and its rates then hold for all later years. If mortality "

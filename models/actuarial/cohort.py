@@ -9,7 +9,7 @@ from ...domain.errors import ModelError
 from ...domain.notes import Message
 from .. import display
 from ..arrays import Floats, Ints
-from ..extension import OPEN_AGE, extend
+from ..extension import OPEN_AGE, doubt_open_age, extend
 from ..forecasting.forecast import Forecast, bounds
 from ..life_tables import life_table
 from .mortality import force_of_interest
@@ -174,7 +174,7 @@ def cohort_values(
         raise ModelError(f"term is {term}; give a whole number of years, at least one.")
     last_width = getattr(forecast, "last_width", None)
     ages = extend(forecast.mx[:, 0], forecast.ages, last_width).ages
-    notes: list[str] = []
+    notes: list[str] = [] if last_width else [*doubt_open_age(forecast.mx, ages)]
 
     def yearly(mx: Floats) -> Iterator[Floats]:
         for rates in mx.swapaxes(0, 1):

@@ -95,7 +95,7 @@ def read_target(
     if np.ptp(qx[used]) == 0:
         raise ModelError(f"q is {qx[used][0]} at every age fitted; a law needs it to vary.")
 
-    if isinstance(table, LifeTable) and table.extended and x[used][-1] > table.ages[-1]:
+    if isinstance(table, LifeTable) and x[used][-1] > table.ages[-1]:
         notes += table.notes
     if (closed & inside).any():
         notes.append(Message("law_remark.closed", age=x[closed][0]))
