@@ -3,11 +3,13 @@
 It prints the figures in docs/values.md.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 from measure import reference
 
-from jadval.models import Experience, cohort_values, life_table, model
+from jadval.models import Experience, Forecast, cohort_values, life_table, model
 
 # Those whose files run to 110+, so that the whole table is known.
 COUNTRIES = (
@@ -43,16 +45,19 @@ def period_errors(populations: list[Experience]) -> None:
 
 
 def cohort_gaps(populations: list[Experience]) -> None:
-    def e65(data: Experience) -> float:
-        return cohort_values(model("cbd").fit(data).forecast(50), 0)["ex"][10]
+    def forecast(data: Experience, last: int) -> Forecast:
+        return model("cbd").fit(data.select(ages=(55, last))).forecast(50)
 
     gaps = []
     for data in populations:
-        cut = data.select(ages=(55, 89))
-        as_open = Experience(cut.ages, cut.years, cut.deaths, cut.exposure, sex=cut.sex)
-        gaps.append(np.array([e65(as_open), e65(cut)]) - e65(data.select(ages=(55, 100))))
-    print(f"Cohort e65 by CBD on 55-89, less that on 55-100+, in {len(gaps)} populations")
-    for name, gap in zip(("taken as open", "closed by the law"), np.transpose(gaps), strict=True):
+        short, long = forecast(data, 89), forecast(data, 100)
+        cut = replace(short, mx=long.mx[: len(short.ages)])
+        each = replace(short, last_width=None), short, cut, long
+        *others, whole = (cohort_values(one, 0)["ex"][10] for one in each)
+        gaps.append(np.array(others) - whole)
+    print(f"Cohort e65 by CBD, less that on 55-100+, in {len(gaps)} populations")
+    names = "55-89, taken as open", "55-89, closed by the law", "55-100+, cut at 89 and closed"
+    for name, gap in zip(names, np.transpose(gaps), strict=True):
         print(f"  {name}: mean {gap.mean():+.2f}, largest {np.abs(gap).max():.2f}")
 
 

@@ -172,7 +172,7 @@ def cohort_values(
     """
     if term < 1 or term % 1:
         raise ModelError(f"term is {term}; give a whole number of years, at least one.")
-    last_width = getattr(forecast, "last_width", None)
+    last_width = forecast.last_width
     ages = extend(forecast.mx[:, 0], forecast.ages, last_width).ages
     notes: list[str] = [] if last_width else [*doubt_open_age(forecast.mx, ages)]
 

@@ -1,5 +1,7 @@
 """A closed last age is followed by a law, and never taken for an open group."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -65,7 +67,7 @@ def test_the_slope_of_erratic_rates_is_bounded_with_a_note(rates, slope):
     table = life_table(rates, range(80, 90), last_width=1)
     tail = table.extended.mx[10:]
     np.testing.assert_allclose(np.diff(np.log(tail / (1 - tail))), slope)
-    assert table.notes[1].key == "closed_by_law.slope"
+    assert table.notes[1].key == "extended_by_law.slope"
 
 
 @pytest.mark.parametrize(
@@ -113,13 +115,14 @@ def test_cohort_values_and_their_bounds_use_the_law():
     values = cohort_values(cut, 0.03)
     for name in whole:
         np.testing.assert_allclose(values[name], whole[name][:35], rtol=1e-6)
-    assert [note.key for note in values.notes] == ["closed_by_law", "last_year_holds"]
+    assert [note.key for note in values.notes] == ["extended_by_law", "last_year_holds"]
 
 
 def test_cbd_on_ages_55_to_89_agrees_with_55_to_100():
     data = reference.experience("england_wales_male", "male")
-    short, long = (
-        cohort_values(model("cbd").fit(data.select(ages=(55, last))).forecast(50), 0.03)["ex"][10]
-        for last in (89, 100)
-    )
-    assert short == pytest.approx(long, abs=0.15)
+    short, long = (model("cbd").fit(data.select(ages=(55, x))).forecast(50) for x in (89, 100))
+    cut = replace(short, mx=long.mx[:35])
+    from_short, from_cut, whole = (cohort_values(f, 0.03)["ex"][10] for f in (short, cut, long))
+    assert from_cut == pytest.approx(whole, abs=0.05)
+    # CBD's own line moves with the ages fitted, which adds 0.2. Taking 89 as open adds 1.8.
+    assert from_short == pytest.approx(whole, abs=0.3)
