@@ -21,7 +21,7 @@ from pydantic import BaseModel
 import jadval
 from jadval import models, warehouse
 from jadval.flows import cli
-from jadval.flows.settings import Settings
+from jadval.flows.settings.project import Settings
 
 LIST = Path(__file__).with_suffix(".txt")
 HEAD = "# The released surface. `make surface` adds to it. Never remove a line by hand."
