@@ -5,6 +5,11 @@ import re
 from reference import ROOT
 
 
-def examples(page, language):
+def blocks(page):
+    """The language and the text of each example, in order."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+    return re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def examples(page, language):
+    return [text for own, text in blocks(page) if own == language]
