@@ -34,3 +34,5 @@ class Population(NamedTuple):
 EVERYONE = Population("all", "all", "total")
 POPULATION: tuple[str, ...] = Population._fields
 PLACE = POPULATION[:2]
+
+OLDEST_AGE = 130  # beyond any verified life, so a larger number is a code, such as 999 for unknown

@@ -12,11 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..domain.errors import ModelError
-from ..domain.population import SEXES
+from ..domain.population import OLDEST_AGE, SEXES
 from ..domain.words import listed, quoted
 from .arrays import Floats, Ints
-
-OLDEST = 130  # beyond any verified life, so a larger number is no age
 
 _NUMBER = r"(\d+)(?:\.0*)?"
 _SINGLE = re.compile(_NUMBER)
@@ -124,7 +122,7 @@ def age_labels(values: Any, name: str = "the values") -> AgeGroups | None:
         )
     if index.name is None and index.dtype.kind in "iu":
         positions = np.arange(len(index))
-        if np.array_equal(index, positions) or index.max() > OLDEST:
+        if np.array_equal(index, positions) or index.max() > OLDEST_AGE:
             return None
         if np.array_equal(np.sort(index), positions):
             raise ModelError(
@@ -183,8 +181,8 @@ def by_single_age(values: Any, name: str, first_age: int) -> tuple[Ints, Floats]
         raise ModelError(
             f"{name} has shape {column.shape}; give one table, with one value for each age."
         )
-    if first_age not in range(OLDEST + 1):
-        raise ModelError(f"first_age is {first_age!r}; give a whole age from 0 to {OLDEST}.")
+    if first_age not in range(OLDEST_AGE + 1):
+        raise ModelError(f"first_age is {first_age!r}; give a whole age from 0 to {OLDEST_AGE}.")
     if (groups := age_labels(values, name)) is None:
         return int(first_age) + np.arange(len(column)), column
     ages = rising(groups.ages, f"The ages of {name}", may_sort=True)
@@ -222,7 +220,7 @@ def same_rows(columns: Sequence[tuple[str, Any]]) -> list[Any]:
 
 def closing_width(last_width: int | None, labels: Iterable[AgeGroups | None]) -> int | None:
     """The width of the last age group, on which the argument and all labels must agree."""
-    if last_width is not None and last_width not in range(1, OLDEST):
+    if last_width is not None and last_width not in range(1, OLDEST_AGE):
         raise ModelError(
             f"last_width is {last_width!r}; give whole years, or None if the last age is open."
         )

@@ -89,7 +89,7 @@ def _summary(fit: SchemeFit) -> Results:
 
 def _cautions(fit: SchemeFit) -> Iterator[Note]:
     for problem in fit.problems:
-        yield Note("not_identifiable", problem=str(problem))
+        yield Note("not_identifiable", problem=problem.message)
     if fit.identifiable and not fit.converged:
         yield Note("not_converged")
     if fit.identifiable and fit.starts[0] - min(fit.starts) > _SAME_MAXIMUM:

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
 from ...domain.notes import Message
+from ...domain.population import OLDEST_AGE
 from .. import display
 from ..actuarial.mortality import Mortality
 from ..arrays import Floats, Ints
 from ..extension import OPEN_AGE
-from ..labels import OLDEST, numbers
+from ..labels import numbers
 from ..life_tables import LifeTable
 from .target import Loss, Target, read_target
 
@@ -37,7 +38,7 @@ class Law(Mortality):
     ages: tuple[int, int] | None = None
     notes: tuple[str, ...] = ()
 
-    _USUAL_AGES: ClassVar[tuple[int, int]] = (0, OLDEST)
+    _USUAL_AGES: ClassVar[tuple[int, int]] = (0, OLDEST_AGE)
     _FEWEST_AGES: ClassVar[int]
     _parameters: dict[str, float]
     _target: Target | None = None

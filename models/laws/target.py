@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
 from ...domain.notes import Message
+from ...domain.population import OLDEST_AGE
 from ...domain.words import spans
 from ..arrays import Floats, Ints
-from ..labels import OLDEST, by_single_age, span
+from ..labels import by_single_age, span
 from ..life_tables import LifeTable
 
 Loss = Literal["relative", "squares"]
@@ -119,7 +120,7 @@ def _pooled(ages: Ints, qx: Floats) -> Floats:
     Dropping the zeros would leave only the unlucky ages, and the law would run high.
     """
     distance = np.abs(ages[:, None] - ages) + np.where(qx > 0, 0, np.inf)
-    distance[1:, ages == 0] += OLDEST  # infants' deaths say little about children's
+    distance[1:, ages == 0] += OLDEST_AGE  # infants' deaths say little about children's
     nearest = distance.argmin(axis=1)
     hazard = -np.log1p(-qx[nearest]) / np.bincount(nearest)[nearest]
     # Ages near a zero have a death or two, whose logarithms run low until they too are averaged.
@@ -148,9 +149,9 @@ def _column(table: ArrayLike | LifeTable, first_age: int) -> tuple[Ints, Floats]
 
 def _range(given: tuple[int, int] | range) -> tuple[int, int]:
     ages = span(given, "ages")
-    if any(a not in range(OLDEST + 1) for a in ages) or ages[0] > ages[1]:
+    if any(a not in range(OLDEST_AGE + 1) for a in ages) or ages[0] > ages[1]:
         raise ModelError(
-            f"ages is {ages!r}; give the first and last whole age to fit, from 0 to {OLDEST}, "
+            f"ages is {ages!r}; give the first and last whole age to fit, from 0 to {OLDEST_AGE}, "
             "such as (40, 90)."
         )
     return int(ages[0]), int(ages[1])

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
 from ...domain.notes import Message
+from ...domain.population import OLDEST_AGE
 from .. import display
 from ..actuarial.mortality import force_of_interest
 from ..arrays import Floats
-from ..labels import OLDEST, same_rows
+from ..labels import same_rows
 from . import gompertz, identifiability, residuals, valuation
 from .likelihood import DECADE, SchemeLikelihood, design, terms
 from .search import Maximum, climb, search
@@ -348,8 +349,8 @@ class SchemeFit:
         ):
             wanted = "; ".join(f"{c.name} ({', '.join(c.levels)})" for c in self._covariates)
             raise ModelError(f"The profile needs one level of each covariate: {wanted or 'none'}.")
-        if not 0 <= age <= OLDEST:
-            raise ModelError(f"The age must be from 0 to {OLDEST}.")
+        if not 0 <= age <= OLDEST_AGE:
+            raise ModelError(f"The age must be from 0 to {OLDEST_AGE}.")
         codes = np.array([[c.levels.index(levels[c.name]) for c in self._covariates]], np.int64)
         theta = self._best.parameters[: self._likelihood.size]
         slope = theta[1] / DECADE

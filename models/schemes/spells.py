@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
+from ...domain.population import OLDEST_AGE
 from ...domain.words import listed
 from .. import labels
 from ..arrays import Floats, Ints, Mask
-from ..labels import OLDEST
 
 UNKNOWN = -1
 _MOST_LEVELS = 500
@@ -83,8 +83,8 @@ def ordered(
     """The spells, as yet without covariates, and the row that each came from."""
     entry = numbers(entry_age, "entry_age")
     exit, status = numbers(exit_age, "exit_age", len(entry)), numbers(died, "died", len(entry))
-    is_age = (entry >= 0) & (entry <= OLDEST) & (exit >= 0) & (exit <= OLDEST)
-    cause = f"an age is missing, negative or above {OLDEST}"
+    is_age = (entry >= 0) & (entry <= OLDEST_AGE) & (exit >= 0) & (exit <= OLDEST_AGE)
+    cause = f"an age is missing, negative or above {OLDEST_AGE}"
     refuse(np.flatnonzero(~is_age), cause, "Correct the ages, which are in years, or the dates")
     refuse(np.flatnonzero(exit < entry), "the exit is before the entry", "Correct one of them")
     is_status = (status == 0) | (status == 1)

@@ -1,6 +1,6 @@
 """Labels and numbers, as people write them in English and Persian, to their meaning."""
 
-from .ages import OLDEST, AgeGroup, abridged_widths, is_open_rest, parse_age
+from .ages import AgeGroup, abridged_widths, is_open_rest, parse_age
 from .date_ages import restore_date_ages
 from .numbers import NumberError, parse_numbers, thousands_mark
 from .periods import IN_A_YEAR, MONTHS, period_label
@@ -21,7 +21,6 @@ from .years import parse_length, parse_level, parse_period, parse_year, period_l
 __all__ = [
     "IN_A_YEAR",
     "MONTHS",
-    "OLDEST",
     "TOTAL",
     "AgeGroup",
     "LabelError",

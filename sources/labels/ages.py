@@ -5,10 +5,10 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...domain.population import OLDEST_AGE
 from .text import LabelError, fold
 from .words import is_total, is_unknown, unmarked
 
-OLDEST = 130  # anything higher is a code, such as 999 for unknown
 _WIDEST = 10  # years, in a group that is given by its lower bound alone
 
 _NUMBER_WORDS = {
@@ -68,9 +68,9 @@ def parse_age(text: str, *, open_from: int | None = None) -> AgeGroup:
         raise LabelError("is not an age", "Write ages as 0, 1-4, 85+ or unknown")
     if group.width is not None and group.width < 1:
         raise LabelError("ends before it starts", "Write the lower age first, as in 1-4")
-    if (group.age or 0) + (group.width or 1) - 1 > OLDEST:
+    if (group.age or 0) + (group.width or 1) - 1 > OLDEST_AGE:
         raise LabelError(
-            f"is above {OLDEST}", "Write an open group as 85+, and a missing age as unknown"
+            f"is above {OLDEST_AGE}", "Write an open group as 85+, and a missing age as unknown"
         )
     return group
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from ...models import Forecast
 from ...models.arrays import Floats, Ints
-from ...models.forecasting.evaluation.backtest import ranks
+from ...models.forecasting.evaluation.backtest import HIT_RATE, ranks
 from ..frames import Rows, cells
 from .model_selection import ModelSelection
 
@@ -64,7 +64,7 @@ def _scores(selection: ModelSelection) -> Rows:
         rows = []
         for measure in dict.fromkeys(m for each in scores.values() for m in each):
             values = {name: each[measure] for name, each in scores.items() if measure in each}
-            ideal = selection.settings.forecast.level if measure == "coverage" else None
+            ideal = selection.settings.forecast.level if measure == HIT_RATE else None
             losses = {n: v if ideal is None else abs(v - ideal) for n, v in values.items()}
             counts = {"measure": measure, "in_rank_sum": measure in selection.measures, **compared}
             rows += [

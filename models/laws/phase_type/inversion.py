@@ -8,8 +8,8 @@ absolute, about 1e-13, so a finished law uses `Chain` instead.
 
 import numpy as np
 
+from ....domain.population import OLDEST_AGE
 from ...arrays import Floats
-from ...labels import OLDEST
 
 # The 200-fold pole at −rate makes the transform huge within |z + rate| < rate. The parabola
 # clears that disc for any rate up to this.
@@ -21,7 +21,7 @@ _U = np.arange(0.5, 200) * _STEP
 _Y = 1.5 * np.sinh(_U)
 _Z = 0.05 + 1j * _Y - _Y**2 / (2 * FASTEST_AGEING)
 _DZ = (1j - _Y / FASTEST_AGEING) * 1.5 * np.cosh(_U) * _STEP
-_INVERSE = np.exp(np.arange(OLDEST + 2)[:, None] * _Z) * _DZ / (1j * np.pi)
+_INVERSE = np.exp(np.arange(OLDEST_AGE + 2)[:, None] * _Z) * _DZ / (1j * np.pi)
 _INVERSE[0] = 0  # S(0) is 1, whatever the rates
 
 
