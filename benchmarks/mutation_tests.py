@@ -98,8 +98,6 @@ class Recorder:
         self.fixtures = defaultdict(lambda: (set(), 0.0))
         self.not_passed = set()
         self.result = {}
-
-    def pytest_configure(self):
         builtins._recorder = self
 
     @pytest.hookimpl(wrapper=True)
@@ -170,10 +168,10 @@ def run(plugin, arguments, seconds):
             for stream in (1, 2):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
             quiet = ["-q", "--tb=no", "--assert=plain", "-p", "no:cacheprovider"]
-            pytest.main([*quiet, "--basetemp=scratch", *arguments], plugins=[plugin])
+            code = pytest.main([*quiet, "--basetemp=scratch", *arguments], plugins=[plugin])
             json.dump(plugin.result, answer)
             answer.flush()
-            os._exit(0)
+            os._exit(0 if plugin.result or code == pytest.ExitCode.OK else 1)
         finally:
             os._exit(1)
 
