@@ -7,7 +7,7 @@ from scipy import stats
 from jadval.domain.errors import ModelError
 from jadval.models import Experience, model
 from jadval.models.forecasting.models.age_curves import _spline, smooth_curves
-from jadval.models.forecasting.models.gapc.grid import Cohorts, midpoints
+from jadval.models.forecasting.models.gapc.grid import CohortBands, midpoints
 
 AGES, YEARS = np.arange(60, 68), np.arange(2000, 2012)
 SURFACE = np.exp(-10 + 0.1 * AGES[:, None] - np.outer(np.linspace(0.03, 0.01, 8), YEARS - 2000))
@@ -23,6 +23,7 @@ DATA = Experience(AGES, YEARS, DEATHS, np.full(DEATHS.shape, 1e5))
         ("lee_carter_logit", {"period_order": None}, 16 + 12 - 2),
         ("lee_carter_poisson", {}, 16 + 12 - 2),
         ("hyndman_ullah", {"components": 2}, 8 + 2 * (8 + 12) - 2 - 4),
+        ("li_lee", {}, 8 + 2 * (8 + 12 - 2)),
         ("apc", {}, 8 + 12 + 19 - 3),
         ("cbd", {}, 2 * 12),
         ("m7", {}, 3 * 12 + 19 - 3),
@@ -78,11 +79,11 @@ def test_hyndman_ullahs_components_are_those_of_the_covariance():
 
 
 def test_cohorts_are_named_by_their_year_of_birth():
-    cohorts = Cohorts.of(DATA)
+    cohorts = CohortBands.of(DATA)
     np.testing.assert_array_equal(cohorts.births(19)[cohorts.numbers(YEARS)], YEARS - AGES[:, None])
     grouped = Experience(np.arange(40, 80, 5), YEARS, DEATHS, DATA.exposure)
     np.testing.assert_array_equal(midpoints(grouped), np.arange(42, 80, 5))
-    bands = Cohorts.of(grouped)
+    bands = CohortBands.of(grouped)
     assert np.bincount(bands.numbers(YEARS)[-1]).tolist() == [4, 5, 3]
     births = bands.births(10)[bands.numbers(YEARS)]
     assert np.abs(births - (YEARS - midpoints(grouped)[:, None])).max() == 2
