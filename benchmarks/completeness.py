@@ -10,9 +10,8 @@ from measure import ROOT, report
 
 sys.path.insert(0, str(ROOT / "tests"))
 import simulations
-from jadval.domain.population import Population
 from jadval.transforms.settings.forecasting import ForecastSettings
-from jadval.transforms.tables.observed import Observed
+from jadval.transforms.tables.observed import observed_populations
 from jadval.transforms.tables.rates import life_table_rows, observed_rates
 
 # Young adults leave, at about 0.2% of the population a year.
@@ -38,7 +37,7 @@ def errors(case, seed, **scenario):
         net.write_csv(folder / "net.csv")
         result = simulations.corrected(folder)
     found = {row["method"]: row for row in result.completeness.to_dicts()}
-    observed = Observed(Population("all", "all", "female"), result.experience)
+    [observed] = observed_populations(result.experience, result.doubts).values()
     rates = observed_rates(observed, ForecastSettings(), seed)
     births = next(life_table_rows(rates, observed.ages, "female", 0.95))[1].filter(age=0)
     ex, lower, upper = (births[c].to_numpy() for c in ("ex", "ex_lower", "ex_upper"))

@@ -59,7 +59,7 @@ def validate_and_correct(settings: Settings, inputs: Inputs, runner: Runner) -> 
 def compute(settings: Settings, inputs: Inputs, runner: Runner, cache: Cache) -> Frames:
     """Every view of a version: validate, correct, fit and backtest, tabulate, audit."""
     checked = validate_and_correct(settings, inputs, runner)
-    observed = observed_populations(checked.corrected.experience)
+    observed = observed_populations(checked.corrected.experience, checked.corrected.doubts)
     selections = fit_and_backtest(observed, configured_models(settings), settings.tables, cache)
     views = make_tables(
         observed, selections, inputs.standards, settings.forecast.shock_years, cache

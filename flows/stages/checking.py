@@ -61,13 +61,13 @@ def check(
             cells = {section: frame.filter(kept) for section, frame in cells.items()}
 
     over = [name for name in data.totals if name != "region" or not left_out]
-    experience, added = with_totals(corrected.experience, over)
+    experience, doubts, added = with_totals(corrected.experience, corrected.doubts, over)
     added += [Note("region_left_out", region=name, reason=why) for name, why in left_out.items()]
     if over != data.totals:
         added.append(Note("no_total.region_left_out"))
     notes = [note_rows("load", inputs.notes), note_rows("correct", [*corrected.notes, *added])]
     return Checked(
-        replace(corrected, experience=experience),
+        replace(corrected, experience=experience, doubts=doubts),
         pl.concat([*failures, validation]),
         pl.concat(notes),
     )

@@ -6,6 +6,7 @@ from scipy import stats
 
 from jadval.domain.population import Population
 from jadval.models import Forecast
+from jadval.transforms.doubts import Doubt, normal_draws, within_range
 from jadval.transforms.frames import cells
 from jadval.transforms.settings.forecasting import ForecastSettings
 from jadval.transforms.tables.observed import Observed
@@ -15,10 +16,10 @@ AGES, YEARS = np.arange(60, 70), np.arange(2000, 2008)
 OPTIONS = ForecastSettings(replicates=10_000)
 
 
-def observed(mx=0.01, exposure=1e4, groups=AGES, **columns):
+def observed(mx=0.01, exposure=1e4, groups=AGES, doubts=(), **columns):
     columns = {"completeness": 1.0, "is_split": False, "is_extrapolated": False} | columns
     rows = cells(AGES, YEARS, mx=mx, exposure=exposure, model_age=groups[:, None], **columns)
-    return Observed(Population("all", "all", "total"), rows)
+    return Observed(Population("all", "all", "total"), rows, doubts)
 
 
 def certain_forecast(data, fitted_years):
@@ -27,12 +28,13 @@ def certain_forecast(data, fitted_years):
     mx = np.tile(0.01 + 0.001 * (years - 2008), (len(groups), 1))
     paths = np.repeat(mx[..., None], OPTIONS.replicates, axis=-1)
     forecast = Forecast(groups, years, mx, paths=paths)
-    return forecast_rates(data, fitted_years, forecast, "certain", OPTIONS, seed=1)
+    return forecast_rates(data, fitted_years, forecast, "certain", OPTIONS)
 
 
 def test_forecast_bounds_carry_the_error_of_completeness_in_the_last_fitted_year():
-    lower = np.where(YEARS == 2005, 0.6, 0.79)
-    data = observed(completeness=0.8, completeness_lower=lower, completeness_upper=0.9)
+    bounds = np.where(YEARS > 2005, 0.79, 0.6), np.array(0.9)
+    doubts = within_range("completeness", np.array(0.8), bounds, 0.95, normal_draws("test"))
+    data = observed(completeness=0.8, doubts=doubts)
     rates = certain_forecast(data, YEARS[:-2])
     rows = next(life_table_rows(rates, AGES, "total", 0.95))[1].filter(age=65)
     assert rows["year"].to_list() == [2008, 2009]
@@ -41,6 +43,13 @@ def test_forecast_bounds_carry_the_error_of_completeness_in_the_last_fitted_year
     np.testing.assert_allclose(rows["mx_upper"] / rows["mx"], 0.8 / 0.6, rtol=0.01)
     # A register that is more complete than we think is so in every year.
     np.testing.assert_allclose(rates.paths(1), 1.1 * rates.paths(0))
+
+
+def test_a_doubt_that_grows_over_the_years_is_a_doubt_of_the_trend():
+    drift = Doubt("drift", 0.01 * (YEARS - 2007.0)[None], normal_draws("test"))
+    rates = certain_forecast(observed(doubts=[drift]), YEARS)
+    assert np.log(rates.paths(0)).std() == pytest.approx(0.01, rel=0.01)
+    assert 0.019 < np.log(rates.paths(1)).std() < 0.02
 
 
 def test_without_an_interval_of_completeness_a_certain_forecast_stays_certain():

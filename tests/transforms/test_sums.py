@@ -36,7 +36,7 @@ def region(name, mx, exposure, completeness, lower, model_age=AGES):
 def nation():
     north = region("north", [0.01, 0.5, 0.2], [9000, 0.4, 0], 1.0, 0.9)
     south = region("south", [0.05, 1.0, 0.4], [1000, 0.1, 0], 0.5, 0.25, model_age=[0, 0, 5])
-    return with_totals(pl.concat([north, south]), ["region"])[0].filter(region="all")
+    return with_totals(pl.concat([north, south]), {}, ["region"])[0].filter(region="all")
 
 
 def test_a_national_rate_is_all_deaths_over_all_exposure(nation):

@@ -15,12 +15,12 @@ def copies(folder, *populations):
 
 def test_the_nation_keeps_an_area_that_one_region_lacks(tmp_path):
     parts = copies(tmp_path, "north urban male", "north rural male", "south urban male")
-    nation = with_totals(parts, ["region", "area"])[0].filter(region="all", area="all")
+    nation = with_totals(parts, {}, ["region", "area"])[0].filter(region="all", area="all")
     assert nation["deaths"].sum() == pytest.approx(parts["deaths"].sum())
 
 
 def test_one_area_does_not_pass_for_a_region_that_has_two(tmp_path):
     parts = copies(tmp_path, "north urban male", "north urban female", "north rural female")
-    rows, notes = with_totals(parts, ["area"])
+    rows, _, notes = with_totals(parts, {}, ["area"])
     assert set(rows.filter(area="all")["sex"]) == {"female"}
     assert "It was not added up: it lacks area rural." in [note.message for note in notes]

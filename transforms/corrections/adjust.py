@@ -12,6 +12,7 @@ from ...domain.errors import CorrectionError
 from ...domain.notes import Message, Note
 from ...domain.population import EVERYONE, Population
 from ...models.arrays import Floats
+from ..doubts import Doubt, normal_draws, within_range
 from ..settings.corrections import CorrectionSettings
 from . import children as child
 from .completeness import Pair, census_pairs, doubts, estimate_rows, point_rows
@@ -64,6 +65,7 @@ class Adjusted:
     completeness: pl.DataFrame
     points: pl.DataFrame
     notes: list[Note]
+    doubts: list[Doubt]
 
 
 @dataclass(frozen=True)
@@ -116,15 +118,24 @@ def adjust(
         smooth = moving_average(ledger.mx, register.ages, window, options.ages.open_age)
         ledger.record("moving_average", smooth)
 
-    notes += ledger.open_group_doubt()
+    notes += ledger.open_group_warning()
 
     def with_young(adult: Floats) -> Floats:
         return np.where(is_young, young, adult)
 
     bounds = factors.bounds and (with_young(factors.bounds[0]), with_young(factors.bounds[1]))
     experience = ledger.experience(with_young(factors.completeness), bounds)
+    doubts = list(register.doubts)
+    if bounds:
+        normal, applied = normal_draws("completeness"), with_young(factors.completeness)
+        doubts += within_range("completeness", applied, bounds, options.level, normal)
     return Adjusted(
-        experience, pl.concat(ledger.steps), own.estimates, point_rows(own_pairs), notes
+        experience,
+        pl.concat(ledger.steps),
+        own.estimates,
+        point_rows(own_pairs),
+        notes,
+        ledger.on_grid(doubts),
     )
 
 

@@ -9,6 +9,7 @@ import polars as pl
 from ...domain.errors import CorrectionError
 from ...domain.notes import Note
 from ...domain.population import POPULATION, Population
+from ..doubts import Doubt
 from ..frames import Frames, Rows, by_population, labelled
 from ..settings.corrections import CorrectionSettings, CoverageSettings
 from .adjust import Country, adjust, assess_adults
@@ -28,11 +29,11 @@ class Corrected:
     completeness_points: pl.DataFrame
     census_quality: pl.DataFrame
     notes: list[Note]
+    doubts: dict[Population, list[Doubt]]
 
     def rows(self) -> Rows:
         """Each frame is published as the view of its own name."""
-        frames = ((name, value) for name, value in vars(self).items() if name != "notes")
-        yield from frames
+        yield from ((name, v) for name, v in vars(self).items() if isinstance(v, pl.DataFrame))
 
 
 def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
@@ -92,7 +93,13 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
         experience = experience.with_columns(registered_deaths=pl.lit(None, pl.Float64))
     adjustments = pl.concat([*steps, gathered("adjustments")], how="diagonal_relaxed")
     return Corrected(
-        experience, adjustments, gathered("completeness"), gathered("points"), quality, notes
+        experience,
+        adjustments,
+        gathered("completeness"),
+        gathered("points"),
+        quality,
+        notes,
+        {key: each.doubts for key, each in adjusted.items()},
     )
 
 

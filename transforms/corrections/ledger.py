@@ -1,5 +1,8 @@
 """One population's rates as the corrections change them, with a record of each change."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -7,6 +10,7 @@ from ...domain.notes import Note
 from ...models import life_table
 from ...models.arrays import Floats, Ints
 from ...models.ungroup import regroup
+from ..doubts import Doubt
 from ..frames import cells
 from ..settings.corrections import AgeSettings
 from .age_grid import group_of, shared_ages
@@ -82,7 +86,13 @@ class Ledger:
             }
         )
 
-    def open_group_doubt(self) -> list[Note]:
+    def on_grid(self, doubts: Sequence[Doubt]) -> list[Doubt]:
+        """Doubts at single ages, as means over the deaths of each published group."""
+        weights = self.mx * self.exposure + 1e-12
+        total = regroup(weights, self.grid)
+        return [replace(d, reach=regroup(d.reach * weights, self.grid) / total) for d in doubts]
+
+    def open_group_warning(self) -> list[Note]:
         """An open group's one rate reflects its age structure, which a low open age lets matter."""
         open_rate, at = self._published["mx"][-1], self.grid[-1] - self.grid[0]
         if not (np.isfinite(self.mx).all() and min(self.mx[-1].min(), open_rate.min()) > 0):

@@ -13,6 +13,7 @@ from ...models import ModelError
 from ...models.arrays import Floats, Ints, Mask
 from ...models.cohorts import Census
 from ...models.ungroup import TOP_AGE, regroup, split_both
+from ..doubts import Doubt
 from ..frames import axis, by_grid
 from ..settings.corrections import AgeSettings
 from .age_grid import group_of, heap_centred, merge, with_sound_top
@@ -41,6 +42,7 @@ class Register:
     censuses: Sequence[Census]
     exposure_is_given: bool
     migrants: Floats | None
+    doubts: Sequence[Doubt] = ()  # of the exposure and of the ages that were split
 
     def with_exposure(self, exposure: Floats) -> "Register":
         """On raised censuses. Their open group keeps the shape that the rates gave it."""

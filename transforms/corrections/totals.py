@@ -7,16 +7,22 @@ import polars as pl
 
 from ...domain.notes import Note
 from ...domain.population import EVERYONE, Population
-from ..frames import axis, by_population, labelled
+from ..doubts import Doubt, scaled
+from ..frames import axis, by_population, labelled, matrix
 from .age_grid import group_of
 
 # Areas come first: a nation summed from them would lose an area that some region lacks.
 _WHOLE = {key: getattr(EVERYONE, key) for key in ("area", "region", "sex")}
 
 
-def with_totals(experience: pl.DataFrame, over: Sequence[str]) -> tuple[pl.DataFrame, list[Note]]:
+Doubts = dict[Population, list[Doubt]]
+
+
+def with_totals(
+    experience: pl.DataFrame, doubts: Doubts, over: Sequence[str]
+) -> tuple[pl.DataFrame, Doubts, list[Note]]:
     """The experience, and its sums over each of these columns and over all of them together."""
-    populations, notes = by_population(experience), []
+    populations, doubts, notes = by_population(experience), dict(doubts), []
     for column in (name for name in _WHOLE if name in over):
         wholes: dict[Population, list[Population]] = {}
         for part in populations:
@@ -31,8 +37,9 @@ def with_totals(experience: pl.DataFrame, over: Sequence[str]) -> tuple[pl.DataF
                 notes.append(obstacle.about(whole))
             else:
                 populations[whole] = labelled(_added(frames), whole)
+                doubts[whole] = _inherited(frames, [doubts.get(part, []) for part in parts])
                 notes.append(Note("total", parts=len(parts), key=column).about(whole))
-    return pl.concat(populations.values(), how="diagonal_relaxed"), notes
+    return pl.concat(populations.values(), how="diagonal_relaxed"), doubts, notes
 
 
 def _needed(whole: Population, column: str, every: list[Population]) -> set[str]:
@@ -82,3 +89,10 @@ def _added(frames: list[pl.DataFrame]) -> pl.DataFrame:
         sorted(set.intersection(*(set(axis(frame, "model_age")) for frame in frames)))
     )
     return total.with_columns(model_age=group_of(total["age"].to_numpy().astype(np.int64), shared))
+
+
+def _inherited(frames: list[pl.DataFrame], doubts: list[list[Doubt]]) -> list[Doubt]:
+    """Each part's doubts, in proportion to its deaths."""
+    deaths = np.array([matrix(frame, "deaths") for frame in frames]) + 1e-12
+    shares = deaths / deaths.sum(axis=0)
+    return [d for own, share in zip(doubts, shares, strict=True) for d in scaled(own, share)]

@@ -1,6 +1,5 @@
 """What each model is asked to do on each population."""
 
-import hashlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,14 +9,9 @@ from ...domain.notes import Message
 from ...domain.population import Population
 from ...models import Experience, Model
 from ...models.forecasting.evaluation.backtest import origins
+from ..seeds import seed_for
 from ..settings.forecasting import TableSettings
 from .candidates import Trial
-
-
-def seed_for(seed: int, *names: str) -> int:
-    """A seed of its own for each job, so that no number depends on the order of tasks."""
-    text = "\n".join([str(seed), *names])
-    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8])
 
 
 def trials(

@@ -1,17 +1,18 @@
 """One population's corrected experience: as the models see it, and with its uncertainty."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtri
 
 from ...domain.population import Population
 from ...models import Experience
 from ...models.arrays import Floats, Ints
 from ...models.forecasting.single_ages import Grouping
 from ...models.smoothing import whittaker
+from ..doubts import Doubt, errors
 from ..frames import axis, by_population, matrix
 
 _PATTERN_YEARS = 5  # enough to steady the shape, and few enough for it to be recent
@@ -24,6 +25,7 @@ _EMPTY_CELL_DEATHS = 0.1  # gives an empty cell room above 0
 class Observed:
     population: Population
     rows: pl.DataFrame
+    doubts: Sequence[Doubt] = ()
 
     @cached_property
     def ages(self) -> Ints:
@@ -87,20 +89,13 @@ class Observed:
         )
         return np.asarray(each[:, None] * draws[group], dtype=float)
 
-    def completeness_error(self, column: int, normal: Floats, level: float) -> Floats:
-        """Factors on one year's rates, ages × draws, that span the interval of completeness."""
-        if (
-            "completeness_lower" not in self.rows.columns
-            or self.rows["completeness_lower"].has_nulls()
-        ):
-            return np.ones((1, 1))
-        central, lower, upper = (
-            self[name][:, column, None]
-            for name in ("completeness", "completeness_lower", "completeness_upper")
-        )
-        reach = np.abs(normal) / ndtri((1 + level) / 2)
-        return np.asarray((central / np.where(normal < 0, lower, upper)) ** reach, dtype=float)
+    def errors(self, column: int) -> Floats:
+        """The log of what one year's true rates may be, over the corrected: ages × draws."""
+        return errors(self.doubts, self["mx"].shape, column)
 
 
-def observed_populations(experience: pl.DataFrame) -> dict[Population, Observed]:
-    return {key: Observed(key, rows) for key, rows in by_population(experience).items()}
+def observed_populations(
+    experience: pl.DataFrame, doubts: Mapping[Population, Sequence[Doubt]]
+) -> dict[Population, Observed]:
+    parts = by_population(experience)
+    return {key: Observed(key, rows, doubts[key]) for key, rows in parts.items()}

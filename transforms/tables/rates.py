@@ -9,12 +9,14 @@ import polars as pl
 from ...models import Forecast, LifeTable, life_table
 from ...models.arrays import Floats, Ints, Mask
 from ...models.forecasting.forecast import bounds
+from ..doubts import DRAWS, trend_errors
 from ..frames import Rows, cells
 from ..settings.forecasting import ForecastSettings
 from .observed import Observed
 
 _COLUMNS = ("mx", "qx", "lx", "dx", "person_years", "ex")
 _BOUNDED = ("mx", "qx", "ex")
+_TREND_KEPT = 0.95  # each year: the pace of the far future does not rest on the recent years' alone
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,12 @@ class Rates:
 
 
 def observed_rates(observed: Observed, options: ForecastSettings, seed: int) -> Rates:
-    normal = _normal(seed, options.replicates)
+    worlds = np.arange(options.replicates) % DRAWS
 
     def paths(column: int) -> Floats:
         rng = np.random.default_rng([seed, 2, int(observed.years[column])])
         sampled = observed.sampled(column, options.replicates, rng)
-        return sampled * observed.completeness_error(column, normal, options.level)
+        return sampled * np.exp(observed.errors(column)[:, worlds])
 
     origin = observed["is_split"] > 0, observed["is_extrapolated"] > 0
     return Rates(observed.years, observed["mx"], paths if options.replicates else None, *origin)
@@ -47,16 +49,20 @@ def forecast_rates(
     forecast: Forecast,
     model: str,
     options: ForecastSettings,
-    seed: int,
 ) -> Rates:
     """The forecast of the groups at the published ages, for the years after the last observed."""
     grouping, pattern = observed.grouping, observed.pattern(fitted_years)
     ahead = np.flatnonzero(forecast.years > observed.years[-1])
     last = int(np.searchsorted(observed.years, fitted_years[-1]))
-    error = observed.completeness_error(last, _normal(seed, options.replicates), options.level)
+    worlds = np.arange(options.replicates) % DRAWS
+    at_start = observed.errors(last)[:, worlds]
+    in_trend = trend_errors(observed.doubts, len(observed.ages), observed.years, fitted_years)
 
     def paths(column: int) -> Floats:
         assert forecast.paths is not None
+        elapsed = forecast.years[ahead[column]] - fitted_years[-1]
+        carried = (1 - _TREND_KEPT**elapsed) / (1 - _TREND_KEPT)
+        error: Floats = np.exp(at_start + carried * in_trend[:, worlds])
         return grouping.spread(forecast.paths[:, ahead[column]], pattern) * error
 
     is_split = (np.bincount(grouping.group_of)[grouping.group_of] > 1)[:, None]
@@ -101,8 +107,3 @@ def life_table_rows(rates: Rates, ages: Ints, sex: str, level: float) -> Rows:
                 kind=kind, model=pl.lit(rates.model, pl.String)
             ),
         )
-
-
-def _normal(seed: int, count: int) -> Floats:
-    """One draw of completeness for each path, shared by all its years."""
-    return np.random.default_rng([seed, 3]).standard_normal(count)

@@ -8,9 +8,9 @@ from ...models import Fit, ModelError
 from ...models.actuarial.table import yearly_qx
 from ...models.forecasting.contract import MAX_HORIZON
 from ..frames import Rows, labelled, note_rows
+from ..seeds import seed_for
 from ..selection.model_selection import ModelSelection
 from ..selection.rows import selection_rows
-from ..selection.trials import seed_for
 from .observed import Observed
 from .rates import Rates, forecast_rates, life_table_rows, observed_rates
 from .standards import Standards, applying_to, standard_rows
@@ -70,7 +70,7 @@ class _Tabulation:
             horizon, replicates=options.replicates, seed=trial.seed, jump_off=trial.jump_off
         )
         self.notes += [Note("model", model=name, remark=text) for text in forecast.notes]
-        return forecast_rates(self.observed, trial.data.years, forecast, name, options, self.seed)
+        return forecast_rates(self.observed, trial.data.years, forecast, name, options)
 
     def _lifelong(self, fit: Fit, name: str, future: Rates) -> tuple[Rates, str]:
         """Rates for as long as the youngest may live, and how they were taken past the horizon."""
