@@ -10,8 +10,8 @@ from jadval.transforms.corrections.children import (
     against_rates,
     against_surveys,
     child_completeness,
-    infant_doubt,
 )
+from jadval.transforms.corrections.infants import infant_doubt
 from jadval.transforms.corrections.surveys import Survey
 
 AGES = np.arange(111)[:, None]

@@ -16,8 +16,8 @@ from ..doubts import Doubt, normal_draws, within_range
 from ..settings.corrections import CorrectionSettings
 from . import children as child
 from .completeness import Pair, census_pairs, doubts, estimate_rows, point_rows
-from .exposure import cohort_exposure
 from .factors import Factors, estimated_factors, fixed_factors, matching, spread_by_share
+from .infants import infant_doubt
 from .ledger import Ledger
 from .register import Register, combined
 from .smoothing import floored, moving_average
@@ -84,7 +84,7 @@ def assess_adults(country: Country, population: Population) -> Adults:
     if factors.census_coverage is not None and not register.exposure_is_given:
         levels = zip(register.censuses, factors.census_coverage, strict=True)
         raised = [replace(census, people=census.people / level) for census, level in levels]
-        register = register.with_exposure(cohort_exposure(raised, country.deaths[population]))
+        register = register.on_censuses(raised)
     return Adults(factors, estimates, own_pairs, register)
 
 
@@ -213,7 +213,7 @@ def _child_factors(
             compared, list(found), source, options.coverage.allow_above_one
         )
         return young, notes
-    notes = child.infant_doubt(register, adult, population.sex)
+    notes = infant_doubt(register, adult, population.sex)
     has_sources = bool(country.child_mortality or country.children)
     if has_sources or ((adult != 1).any() and options.coverage.method != "fixed"):
         notes.append(Note(f"children_as_adults.{'not_covered' if has_sources else 'no_source'}"))

@@ -16,8 +16,6 @@ from .surveys import Survey
 
 CHILDHOOD = 5
 _NEAR_YEARS = 5
-# Coale-Demeny West near levels 23-25: q(0) = scale × 45q15 ^ power.
-_WEST = {"female": (0.67, 1.62), "male": (0.67, 1.75), "total": (0.67, 1.68)}
 
 
 class Comparison(NamedTuple):
@@ -82,23 +80,6 @@ def child_completeness(
         notes.append(Note("completeness_above_one.children", source=source))
         completeness = np.minimum(completeness, 1)
     return completeness, notes
-
-
-def infant_doubt(register: Register, adult: Floats, sex: str) -> list[Note]:
-    """Warn where the registered infant rate is implausibly low beside corrected adult mortality."""
-    recent = register.years > register.years[-1] - 5
-    completeness = np.broadcast_to(adult, register.mx.shape)[:, recent].mean(axis=1)
-    rates = _pooled(register, recent)
-    adults = -np.expm1(-np.sum((rates / completeness)[15:60]))
-    scale, power = _WEST[sex]
-    expected, registered = scale * adults**power, -np.expm1(-_hazard(rates[:1], 0)[0])
-    # Rich countries have far fewer infant deaths than the model tables, so a register that is
-    # complete for adults is given much more room. A small one is given room for chance.
-    least = expected * (2 / 3 if completeness[40] < 0.97 else 0.15)
-    births = register.exposure[0, recent].sum()
-    if registered + 2 * np.sqrt(least / max(births, 1)) >= least:
-        return []
-    return [Note("low_infant_rate", registered=1000 * registered, expected=1000 * expected)]
 
 
 def _pooled(register: Register, years: Mask) -> Floats:

@@ -1,7 +1,8 @@
 """One population's registered deaths and exposure, at single ages to 110+."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -43,6 +44,14 @@ class Register:
     exposure_is_given: bool
     migrants: Floats | None
     doubts: Sequence[Doubt] = ()  # of the exposure and of the ages that were split
+    # Person-years from age 0 on any censuses. A given exposure has none, and nor has a sum.
+    exposure_from: Callable[[Sequence[Census]], Floats] | None = None
+
+    def on_censuses(self, raised: Sequence[Census]) -> "Register":
+        """With the exposure that these censuses give. A given exposure is never raised."""
+        if self.exposure_from is None:
+            return self
+        return self.with_exposure(self.exposure_from(raised)[self.ages[0] :])
 
     def with_exposure(self, exposure: Floats) -> "Register":
         """On raised censuses. Their open group keeps the shape that the rates gave it."""
@@ -66,6 +75,7 @@ def make_register(
 ) -> tuple[Register, list[Note]]:
     years, ages = axis(deaths, "year"), np.arange(axis(deaths, "age")[0], TOP_AGE + 1)
     censuses = single_age_censuses(census, options.smooth_heaping)
+    exposure_from = partial(cohort_exposure, deaths=deaths)
     if len(given):
         exposure, projected, notes = (
             given_exposure(given, years, ages[0]),
@@ -73,7 +83,7 @@ def make_register(
             list[Note](),
         )
     else:
-        exposure = cohort_exposure(censuses, deaths)[ages[0] :]
+        exposure = exposure_from(censuses)[ages[0] :]
         projected, notes = projection(censuses, years)
 
     open_age = int(axis(given, "age")[-1]) if len(given) else max(c.open_age for c in censuses)
@@ -118,6 +128,7 @@ def make_register(
         censuses=censuses,
         exposure_is_given=len(given) > 0,
         migrants=_migrants(migration, years) if len(migration) else None,
+        exposure_from=None if len(given) else exposure_from,
     )
     return register, notes + _split_notes(register, thin, options)
 
@@ -148,6 +159,7 @@ def combined(registers: Sequence[Register], what: str) -> Register:
             for same in zip(*(each.censuses for each in registers), strict=True)
         ],
         migrants=np.sum(migrants, axis=0) if migrants else None,
+        exposure_from=None,
     )
 
 
