@@ -1,5 +1,6 @@
 """Every table that a version holds."""
 
+from .comparisons import REFERENCE_COMPARISON, SENSITIVITY
 from .corrections import ADJUSTMENTS, CENSUS_QUALITY, COMPLETENESS, COMPLETENESS_POINTS, EXPERIENCE
 from .forecasts import (
     BACKTEST,
@@ -31,6 +32,8 @@ TABLES = (
     COMPLETENESS,
     COMPLETENESS_POINTS,
     CENSUS_QUALITY,
+    SENSITIVITY,
+    REFERENCE_COMPARISON,
     BACKTEST,
     RANKING,
     MODEL_FITS,
