@@ -17,7 +17,8 @@ class Experience:
     """Deaths and central exposure of one population, as arrays of ages × years.
 
     A pandas frame is matched to the ages by its index and to the years by its columns, in any
-    order. An array without labels is taken as it stands, so its ages and years must rise.
+    order. An array without labels is taken as it stands, so its ages and years must rise, and so
+    must those of any frame beside it.
 
     Args:
         ages: The lower bounds of single ages or of groups, or labels such as "1-4" and "100+".
@@ -67,6 +68,7 @@ class Experience:
         self.last_width = labels.closing_width(last_width, [groups, *rows])
 
         cells = {name: self._aligned(name, values) for name, values in given.items()}
+        self._require_one_order(given)
         counted = cells.get("weights", np.ones(self.shape))
         for values in given.values():
             if isinstance(values, np.ma.MaskedArray):
@@ -166,7 +168,7 @@ class Experience:
         return Experience(
             self.ages,
             self.years,
-            deaths,
+            self._aligned("deaths", deaths) if hasattr(deaths, "columns") else deaths,
             self.exposure,
             sex=self.sex,
             weights=self.weights,
@@ -200,6 +202,22 @@ class Experience:
         if cells.shape != self.shape:
             raise ModelError(f"{name} has shape {cells.shape}; ages × years is {self.shape}.")
         return cells
+
+    def _require_one_order(self, given: dict[str, Any]) -> None:
+        """An array beside a frame that is out of order may be in the frame's order, or in ours."""
+        rows = {name: labels.age_labels(values) for name, values in given.items()}
+        ages = {name: groups.ages if groups else None for name, groups in rows.items()}
+        years = {name: labels.year_labels(values) for name, values in given.items()}
+        for axis, (what, found) in enumerate({"ages": ages, "years": years}.items()):
+            moved = [n for n, own in found.items() if own is not None and (np.diff(own) < 0).any()]
+            for name in (name for name, own in found.items() if moved and own is None):
+                cells = labels.numbers(given[name], name)
+                first = np.broadcast_to(cells.take([0], axis), cells.shape)
+                if not np.array_equal(cells, first, equal_nan=True):
+                    raise ModelError(
+                        f"The {what} of {moved[0]} are out of order, and {name} has no labels to "
+                        f"show its own order. Label both, or give both with their {what} rising."
+                    )
 
     def _checked(self, name: str, values: Floats) -> Floats:
         cells = np.array(values, dtype=float, order="C")

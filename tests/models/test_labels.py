@@ -228,3 +228,16 @@ def test_the_remedy_for_several_populations_works(library):
 def test_a_faulty_frame_is_refused(change, says):
     with pytest.raises(ModelError, match=says):
         Experience.from_frame(change(DATA.to_frame()))
+
+
+@pytest.mark.parametrize("order", [np.s_[:, ::-1], np.s_[::-1, :]])
+def test_an_array_beside_a_frame_out_of_order_is_refused(order):
+    deaths, exposure = wide(DEATHS).iloc[order], wide(EXPOSURE).iloc[order]
+    with pytest.raises(ModelError, match="deaths are out of order, and exposure has no labels"):
+        Experience(AGES, YEARS, deaths, exposure.to_numpy())
+    with pytest.raises(ModelError, match="weights has no labels"):
+        Experience(AGES, YEARS, deaths, exposure, weights=DEATHS > 50)
+    same_in_any_order = np.ones_like(MX)
+    data = Experience(AGES, YEARS, deaths, exposure, weights=same_in_any_order)
+    np.testing.assert_allclose(data.mx, MX)
+    np.testing.assert_allclose(DATA.with_deaths(deaths).mx, MX)
