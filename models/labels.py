@@ -162,9 +162,11 @@ def align(values: Any, name: str, ages: Any, years: Any = None) -> Floats:
 
 
 def indexed_by_age(values: Any, ages: Any) -> Any:
-    """`values` indexed by `ages`, if both are columns from the same rows of a pandas frame."""
-    if not (is_pandas(values) and is_pandas(ages)):
+    """`values` indexed by `ages`, if both are from the same rows of a pandas frame."""
+    if not is_pandas(values):
         return values
+    if not is_pandas(ages):
+        return values.reset_index(drop=True) if _counts_groups(values.index, ages) else values
     rows, own = ages.index, values.index
     if not own.equals(rows):
         is_shuffled = len(own) == len(rows) and rows.is_unique and rows.isin(own).all()
@@ -247,6 +249,14 @@ def checked_sex(sex: str) -> str:
     if sex not in SEXES:
         raise ModelError(f"sex is {sex!r}; use one of {', '.join(SEXES)}.")
     return sex
+
+
+def _counts_groups(index: Any, ages: Any) -> bool:
+    """Whether an unnamed index counts one by one beside age groups, so holds row numbers."""
+    if index.nlevels > 1 or index.name is not None or index.dtype.kind not in "iu":
+        return False
+    steps, widths = set(np.diff(index)), np.diff(np.sort(read_ages(ages).ages))
+    return len(index) == len(widths) + 1 and steps == {1} and bool((widths > 1).any())
 
 
 def _positions(have: Ints, wanted: Ints, name: str, axis: str) -> Ints:

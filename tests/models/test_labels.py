@@ -241,3 +241,11 @@ def test_an_array_beside_a_frame_out_of_order_is_refused(order):
     data = Experience(AGES, YEARS, deaths, exposure, weights=same_in_any_order)
     np.testing.assert_allclose(data.mx, MX)
     np.testing.assert_allclose(DATA.with_deaths(deaths).mx, MX)
+
+
+def test_the_row_numbers_of_a_filtered_abridged_table_are_no_ages():
+    ages = [0, 1, *range(5, 90, 5)]
+    second_sex = pd.Series(MX[ages, 0], range(19, 38))
+    np.testing.assert_array_equal(life_table(second_sex, ages).ex, life_table(MX[ages, 0], ages).ex)
+    with pytest.raises(ModelError, match="lack 0, 1, 5"):
+        life_table(second_sex.rename_axis("age"), ages)
