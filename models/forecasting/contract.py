@@ -15,6 +15,7 @@ from ...domain.notes import Message
 from .. import display
 from ..arrays import Floats, Ints
 from ..experience import Experience
+from ..extension import doubt_open_age
 from . import charts
 from .forecast import Forecast, closing_notes
 from .likelihood import POISSON, DeathDistribution
@@ -214,6 +215,8 @@ class Fit(ABC):
                 notes += more
         ages, last_width = self.data.ages, self.data.last_width
         notes += closing_notes(mx, ages, last_width)
+        if last_width is None:  # judged on the data, since a model may smooth the open group away
+            notes += doubt_open_age(self.data.mx[:, self.data.usable[-2:].all(axis=0)], ages)
         return Forecast(ages, years, mx, self.data.sex, notes, paths, seed, last_width)
 
     @property

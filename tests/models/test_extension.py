@@ -126,3 +126,13 @@ def test_cbd_on_ages_55_to_89_agrees_with_55_to_100():
     assert from_cut == pytest.approx(whole, abs=0.05)
     # CBD's own line moves with the ages fitted, which adds 0.2. Taking 89 as open adds 1.8.
     assert from_short == pytest.approx(whole, abs=0.3)
+
+
+@pytest.mark.parametrize(("rise", "is_doubted"), [(1, True), (1.6, False)])
+def test_a_forecast_doubts_a_last_age_that_was_cut_before_it_came(rise, is_doubted):
+    ages = np.arange(55, 90)
+    mx = np.outer(3e-5 * np.exp(0.095 * ages), 0.98 ** np.arange(8))
+    mx[-1] *= rise
+    data = Experience(ages, range(2000, 2008), 1e4 * mx, np.full_like(mx, 1e4))
+    notes = model("cbd").fit(data).forecast(5).notes
+    assert any(note.startswith("Age 89 is taken as the open") for note in notes) == is_doubted
