@@ -196,8 +196,8 @@ class Fit(ABC):
         Raises:
             ModelError: If an argument is out of range, or the rates run off to 0 or infinity.
         """
-        if not 1 <= horizon <= MAX_HORIZON:
-            raise ModelError(f"The horizon is {horizon}; forecast 1 to {MAX_HORIZON} years.")
+        if horizon not in range(1, MAX_HORIZON + 1):
+            raise ModelError(f"The horizon is {horizon}; forecast 1 to {MAX_HORIZON} whole years.")
         if not 0 <= replicates <= MAX_REPLICATES:
             raise ModelError(f"replicates is {replicates}; give 0 to {MAX_REPLICATES:,}.")
         if (start := jump_off or self.jump_off) not in ("fitted", "observed"):
@@ -337,6 +337,11 @@ class Model(ABC):
         Raises:
             ModelError: If the data cannot support the model. The message gives the reason.
         """
+        if not isinstance(data, Experience):
+            raise ModelError(
+                f"fit takes an Experience, not a {type(data).__name__}. "
+                "Make one from a frame with Experience.from_frame."
+            )
         if self.ages:
             if not ((data.ages >= self.ages[0]) & (data.ages <= self.ages[-1])).any():
                 raise ModelError(f"The data have no ages from {self.ages[0]} to {self.ages[-1]}.")

@@ -249,3 +249,10 @@ def test_the_row_numbers_of_a_filtered_abridged_table_are_no_ages():
     np.testing.assert_array_equal(life_table(second_sex, ages).ex, life_table(MX[ages, 0], ages).ex)
     with pytest.raises(ModelError, match="lack 0, 1, 5"):
         life_table(second_sex.rename_axis("age"), ages)
+
+
+def test_a_model_refuses_a_frame_and_part_of_a_year():
+    with pytest.raises(ModelError, match=r"Experience\.from_frame"):
+        model("lee_carter").fit(DATA.to_frame())
+    with pytest.raises(ModelError, match="whole years"):
+        model("lee_carter").fit(DATA).forecast(2.5)
