@@ -18,6 +18,9 @@ PHRASES: dict[str, str] = {
         "age. If it is, lives here are too long: give last_width=1 with the data."
     ),
     "last_q_holds": "The q of age {age} is taken to hold at all later ages.",
+    "only_term_values": (
+        "Only values over a term that ends with age {age} or sooner are given. {reason}"
+    ),
     "last_year_holds": (
         "The forecast ends in {year}, and its rates then hold for all later years. If mortality "
         "goes on falling, annuities are too low for those under age {age}."

@@ -8,7 +8,7 @@ import numpy as np
 from ...domain.errors import ModelError
 from ...domain.notes import Message
 from .. import display
-from ..arrays import Floats, Ints
+from ..arrays import Floats, Ints, Mask
 from ..extension import OPEN_AGE, doubt_open_age, extend
 from ..forecasting.forecast import Forecast, bounds
 from ..life_tables import life_table
@@ -27,6 +27,13 @@ class Values:
     annuity_due: Floats
     temporary_annuity: Floats
     pure_endowment: Floats
+
+    def within_term(self, known: Mask) -> "Values":
+        """Only the values over the term, and only at these ages. The rest are NaN."""
+        kept = np.where(known, 1, np.nan).reshape(-1, *[1] * (self.ex.ndim - 1))
+        unknown = np.full_like(self.ex, np.nan)
+        temporary, endowment = kept * self.temporary_annuity, kept * self.pure_endowment
+        return Values(self.interest, unknown, unknown, temporary, endowment)
 
     def columns(self) -> dict[str, Floats]:
         """Every value, since all the others follow from these."""
@@ -162,7 +169,8 @@ def cohort_values(
     Args:
         forecast: A forecast on single ages. Its last year's rates hold from then on, so forecast
             far enough for the youngest age that you need. If its last age is closed, Kannisto's
-            law supplies the older ages in each year and path.
+            law supplies the older ages in each year and path. If it stops too young for the law,
+            only values over a term that ends within its ages are given, and the rest are NaN.
         interest: An effective yearly rate, such as 0.03.
         term: The years that temporary annuities, term insurance and endowments run.
         level: The share of paths between the lower and upper bounds.
@@ -173,8 +181,15 @@ def cohort_values(
     if term < 1 or term % 1:
         raise ModelError(f"term is {term}; give a whole number of years, at least one.")
     last_width = forecast.last_width
-    ages = extend(forecast.mx[:, 0], forecast.ages, last_width).ages
-    notes: list[str] = [] if last_width else [*doubt_open_age(forecast.mx, ages)]
+    notes: list[str] = [] if last_width else [*doubt_open_age(forecast.mx, forecast.ages)]
+    ends_in_time = None
+    try:
+        ages = extend(forecast.mx[:, 0], forecast.ages, last_width).ages
+    except ModelError as error:  # a term that ends within the ages needs no law
+        ages, last_width = forecast.ages, None
+        if not (ends_in_time := ages + term <= ages[-1] + 1).any():
+            raise
+        notes.append(Message("only_term_values", age=ages[-1], reason=str(error)))
 
     def yearly(mx: Floats) -> Iterator[Floats]:
         for rates in mx.swapaxes(0, 1):
@@ -183,7 +198,8 @@ def cohort_values(
             yield extension.mx
 
     def along(mx: Floats) -> Values:
-        return values_along(yearly(mx), ages, forecast.sex, [interest], int(term))[0]
+        values = values_along(yearly(mx), ages, forecast.sex, [interest], int(term))[0]
+        return values if ends_in_time is None else values.within_term(ends_in_time)
 
     paths = None if forecast.paths is None else along(forecast.paths)
     columns = with_bounds(along(forecast.mx), paths, level)

@@ -136,3 +136,21 @@ def test_a_forecast_doubts_a_last_age_that_was_cut_before_it_came(rise, is_doubt
     data = Experience(ages, range(2000, 2008), 1e4 * mx, np.full_like(mx, 1e4))
     notes = model("cbd").fit(data).forecast(5).notes
     assert any(note.startswith("Age 89 is taken as the open") for note in notes) == is_doubted
+
+
+def test_values_over_a_term_need_no_law():
+    def values(count, last_width, term=10):
+        mx = MX[:count, None]
+        paths = mx[..., None] * [0.9, 1.1]
+        forecast = Forecast(AGES[:count], np.array([2020]), mx, paths=paths, last_width=last_width)
+        return cohort_values(forecast, 0.03, term=term)
+
+    whole, young = values(len(AGES), None), values(15, 1)
+    for name in ("temporary_annuity", "term_insurance", "endowment_premium"):
+        np.testing.assert_allclose(young[name][:6], whole[name][:6])
+        assert np.isnan(young[name][6:]).all()
+    for name in ("ex", "ex_lower", "annuity_due", "deferred_annuity", "insurance"):
+        assert np.isnan(young[name]).all()
+    assert "too young" in young.notes[0]
+    with pytest.raises(ModelError, match="too young"):
+        values(15, 1, term=16)
