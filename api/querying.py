@@ -4,6 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from difflib import get_close_matches
+from numbers import Integral
 from pathlib import Path
 from typing import Self
 
@@ -11,6 +12,7 @@ import polars as pl
 
 from .domain.errors import WarehouseError
 from .warehouse import VERSIONS, tables
+from .warehouse.connection import Connection
 from .warehouse.reading import confined, current_in, rows_of, users_query
 
 _VIEWS = {table.name: table for table in (*tables.TABLES, VERSIONS)}
@@ -27,6 +29,7 @@ class Warehouse:
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path, self._closing = Path(path).expanduser(), ExitStack()
         self._connection = self._closing.enter_context(confined(self.path))
+        self._is_closed = False
         self.version = current_in(self._connection)[0]
 
     def view(self, name: str, version: int | None = None) -> pl.DataFrame:
@@ -39,7 +42,9 @@ class Warehouse:
         if name not in _VIEWS:
             nearest = get_close_matches(name, _VIEWS) or list(_VIEWS)
             raise WarehouseError(f"There is no view {name!r}. Choose from {', '.join(nearest)}.")
-        with users_query(self._connection, f"FROM {name}"):
+        if not (version is None or isinstance(version, Integral)):
+            raise WarehouseError(f"version is {version!r}. Give a version's number, such as 1.")
+        with users_query(self._open(), f"FROM {name}"):
             return rows_of(self._connection, self.path, _VIEWS[name], version)
 
     def sql(
@@ -51,7 +56,7 @@ class Warehouse:
             query: DuckDB's SQL.
             params: A value for each `?` in the query, or for each `$name`.
         """
-        with users_query(self._connection, query):
+        with users_query(self._open(), query):
             result = self._connection.sql(query, params=params)
             rows: pl.DataFrame = pl.DataFrame() if result is None else result.pl()
             return rows
@@ -59,6 +64,12 @@ class Warehouse:
     def close(self) -> None:
         """Release the file. Leaving a `with` block does the same."""
         self._closing.close()
+        self._is_closed = True
+
+    def _open(self) -> Connection:
+        if self._is_closed:
+            raise WarehouseError(f"{self.path} was closed. Open it again with jadval.connect.")
+        return self._connection
 
     def __enter__(self) -> Self:
         return self

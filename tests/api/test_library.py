@@ -54,6 +54,10 @@ def test_queries_take_parameters_and_change_nothing(folder):
             warehouse.view("lifetable")
         with pytest.raises(jadval.JadvalError, match="no version 2"):
             warehouse.view("life_table", version=2)
+        with pytest.raises(jadval.JadvalError, match="Give a version's number"):
+            warehouse.view("life_table", version="1")
+    with pytest.raises(jadval.JadvalError, match="Open it again"):
+        warehouse.sql("SELECT 1")
 
 
 @pytest.mark.parametrize("call", ["read", "check", "update", "connect"])
