@@ -1,4 +1,4 @@
-"""The pages of the manual that are generated from declarations. `make docs` writes them."""
+"""The pages of the manual that are generated from the code. `make docs` writes them."""
 
 import json
 import sys
@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ..warehouse import dictionary
+from .python_reference import python_reference
 from .settings.file import sections_in
 from .settings.project import Settings
 
@@ -25,7 +26,11 @@ error. `jadval init` writes a commented one.
 
 def pages() -> dict[str, str]:
     settings = "\n".join([_SETTINGS_HEAD, *_sections(Settings, "", {})])
-    return {"settings.md": settings, "data-dictionary.md": dictionary()}
+    return {
+        "settings.md": settings,
+        "data-dictionary.md": dictionary(),
+        "python-reference.md": python_reference("jadval", "jadval.models"),
+    }
 
 
 def _sections(
