@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from jadval.models.ungroup import regroup, split_both, split_deaths
+from jadval.models.ungroup import regroup, split_both, split_deaths, split_population
 from jadval.models.ungroup.composite_link import bending, composite_link, shapes
 
 AGES, GROUPS = np.arange(111), np.r_[0, 1, 5:85:5]
@@ -44,3 +44,19 @@ def test_rates_and_people_are_recovered_where_both_end_in_an_open_group(level):
     assert left == pytest.approx(0.35, abs=0.05)
     plain = split_deaths(deaths, GROUPS, given)
     assert np.abs(rates - mx)[80:100].sum() < 0.6 * np.abs(plain - mx)[80:100].sum()
+
+
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_the_split_of_deaths_does_not_depend_on_the_unit_of_exposure(factor):
+    people = 1e5 * np.exp(-0.03 * AGES)
+    deaths = regroup(people * (0.001 + special.expit(0.1 * (AGES - 100))), GROUPS)
+    plain, scaled = (split_deaths(deaths, GROUPS, people * k)[:80] * k for k in (1, factor))
+    np.testing.assert_allclose(scaled, plain, rtol=1e-3)
+
+
+def test_a_heap_at_the_last_single_age_hardly_moves_the_open_group():
+    people, ages = 1e5 * np.exp(-np.exp(0.09 * (AGES - 80))), np.arange(82)
+    heaped = people * np.where(AGES == 80, 1.5, 1)
+    plain, moved = (split_population(regroup(each, ages), ages)[81:95] for each in (people, heaped))
+    np.testing.assert_allclose(moved, plain, rtol=0.15)
+    np.testing.assert_allclose(plain, people[81:95], rtol=0.15)

@@ -81,6 +81,13 @@ def test_a_census_year_mixes_two_periods_and_outer_years_take_the_nearest(make):
     assert stated(factors.notes) == {"nearest_completeness": {"years": [2000, 2006, 2007]}}
 
 
+def test_a_year_in_a_gap_takes_the_period_nearest_to_its_middle(make):
+    found = pairs(censuses(1990, 2000), estimate(0.5)) + pairs(censuses(2004, 2010), estimate(0.8))
+    register = make(years=range(2000, 2004), censuses=censuses(2000))
+    factors = estimated_factors(register, found, "ggb", GGB)
+    np.testing.assert_allclose(factors.completeness, [0.5, 0.5, 0.8, 0.8])
+
+
 def test_completeness_is_capped_at_one_and_refused_where_incredible(make):
     def factors(value):
         counted = censuses(2000, 2002, 2004)

@@ -45,7 +45,7 @@ def test_split_and_extrapolated_ages_are_marked(make, top):
 @pytest.mark.parametrize(("older", "key"), [(0.2, "too_low"), (0.05, "too_high"), (0.102, None)])
 def test_the_error_of_one_rate_for_the_open_group(make, older, key):
     mx = np.select([AGES < 60, AGES < 70], [0.01, 0.1], older)[:, None]
-    notes = Ledger(make(mx), AgeSettings(open_age=60)).open_group_doubt()
+    notes = Ledger(make(mx), AgeSettings(open_age=60)).open_group_warning()
     e60 = -np.expm1(-1) / 0.1 + np.exp(-1) / older
     error = np.exp(-0.6) * abs(1 / mx[60:].mean() - e60)
     assert [note.message.key for note in notes] == ([f"low_open_age.{key}"] if key else [])

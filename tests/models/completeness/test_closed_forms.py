@@ -46,6 +46,12 @@ def test_an_impossible_life_expectancy_is_refused(e_open):
         extinct_generations(stable(0)[0], (5, 65), e_open)
 
 
+@pytest.mark.parametrize("e_open", [0.5, 99.5])
+def test_without_growth_the_open_groups_life_expectancy_has_no_say(e_open):
+    fit = extinct_generations(stable(0)[0], (5, 65), e_open)
+    assert fit.completeness == pytest.approx(0.7, abs=0.002)
+
+
 @pytest.fixture(scope="module")
 def noisy():
     data, rng = stable(0.02)[0], np.random.default_rng(1)
