@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from ..domain.population import POPULATION
+from ..domain.population import EVERYONE, POPULATION
 from .rule import NOT_NULL, Rule, Suite, between
 
 KNOWN_SEX = pl.col("sex") != "unknown"
@@ -156,15 +156,23 @@ def presence_suite(dataset: str, cells: pl.DataFrame) -> Suite:
 
 
 def years_suite(dataset: str, cells: pl.DataFrame, years: tuple[int, int] | None = None) -> Suite:
-    """One row for each population and year that there should be."""
+    """One row for each population and year that there should be.
+
+    The regions share one span of years. The nation, if it has rows beside theirs, has its own.
+    """
     found = (
         cells.filter(KNOWN_SEX)
         .group_by(*POPULATION, pl.col("year").cast(pl.Int64))
         .agg(cells=pl.len())
     )
     if not found.is_empty():
-        first, last = years or (min(found["year"]), max(found["year"]))
-        span = pl.DataFrame({"year": range(first, last + 1)})
-        wanted = found.select(POPULATION).unique().join(span, how="cross")
+        year, level = pl.col("year"), pl.col("region") == EVERYONE.region
+        first, last = year.min().over(level), year.max().over(level)
+        if years:  # an end that nobody reaches is missing for all
+            first = pl.when(year.min() > years[0]).then(years[0]).otherwise(first)
+            last = pl.when(year.max() < years[1]).then(years[1]).otherwise(last)
+        spans = found.select(*POPULATION, first=first, last=last).unique()
+        wanted = spans.select(*POPULATION, year=pl.int_ranges("first", pl.col("last") + 1))
+        wanted = wanted.explode("year")
         found = wanted.join(found, on=wanted.columns, how="left").sort(wanted.columns)
     return Suite(dataset, found, (MISSING_YEAR,))

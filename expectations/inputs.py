@@ -1,5 +1,7 @@
 """Validation of the cells as loaded, before any correction."""
 
+from collections.abc import Mapping
+
 import polars as pl
 
 from ..domain.population import PLACE, POPULATION
@@ -57,8 +59,12 @@ def validate_inputs(
     years: tuple[int, int] | None = None,
     *,
     has_register: bool = True,
+    matched: Mapping[str, pl.DataFrame] | None = None,
 ) -> Verdict:
-    """Judge every row given. Each population needs all `years`: by default, the deaths' span."""
+    """Judge every row given. The deaths need all `years`: by default, their own span.
+
+    `matched` has the same three sections once parts are added up to the deaths' populations.
+    """
     suites = [presence_suite("deaths", deaths), years_suite("deaths", deaths, years)]
     if not has_register:
         suites = [presence_suite("census", census)]
@@ -77,6 +83,8 @@ def validate_inputs(
     if "missing_periods" in deaths.columns and not deaths.is_empty():
         suites.append(Suite("deaths", _years(deaths), (PARTIAL_YEAR,)))
     if has_register:
+        if matched:
+            deaths, census, exposure = (matched[name] for name in ("deaths", "census", "exposure"))
         suites.append(Suite("deaths", _matches(deaths, census, exposure), MATCH_RULES))
     return judge("inputs", suites)
 

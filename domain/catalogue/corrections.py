@@ -10,8 +10,13 @@ _MIGRATION = (
 )
 _OPEN_RATE = "One rate for ages {age}+ puts life expectancy up to {error:.1f} years too "
 _OPEN_HIGHER = " Publish single ages to a higher open_age under [ages]."
+_NOT_ADDED = (
+    " were not added up, as they lack {names:listed}. Add those rows, or give the whole's own."
+)
 
 INFO = {
+    "added_up": "Its [[{section}]] rows are the sum of {parts} parts, over {keys:joined}, in the "
+    "age groups that they share.",
     "census_raised": "Censuses were raised to the level of the most complete: {censuses:joined}.",
     "child_correction": "Deaths under five were corrected to {source}: {low:.0%} to {high:.0%} "
     "were registered.",
@@ -62,6 +67,8 @@ WARNINGS = {
     "low_open_age.too_low": _OPEN_RATE + "low." + _OPEN_HIGHER,
     "methods_disagree": "The methods disagree on completeness in {period}: {estimates:joined}. "
     "{method} is applied.",
+    "nation_left_out": "Its deaths are left out, as its people are the sum of the regions' and a "
+    "region is left out. Give the nation's own census or exposure to keep them.",
     "no_fixed_factor": "No fixed factor covers some of ages {ages:spans} in {years:spans}; those "
     "deaths are taken as complete.",
     "no_register": "There is no register: every rate is a model life table's, set by child "
@@ -70,6 +77,8 @@ WARNINGS = {
     "no_total.different_cells": "It was not added up: its parts differ in ages or years.",
     "no_total.lacking": "It was not added up: it lacks {key} {names:joined}.",
     "no_total.region_left_out": "With a region left out, no national total is made.",
+    "not_added_up": "Its parts' [[{section}]] rows of {periods:listed}" + _NOT_ADDED,
+    "not_added_up.average": "Its parts' yearly averages in [[{section}]]" + _NOT_ADDED,
     "one_census": "With one census, cohorts are carried by the registered death rates, with no "
     "migration. Add a second census, or give [[exposure]].",
     "open_group_drops": "Rates drop where the open group begins. Ages are probably overstated in "
@@ -82,6 +91,9 @@ WARNINGS = {
     "years under [data].",
     "region_left_out": "The region {region} is left out of this version, and of any national "
     "figure: {reason}",
+    "regions_differ": "In {years:spans}, the regions' deaths add up to {ratio:.1%} of the "
+    "nation's. Unless regions are missing, these are different counts, and the completeness of "
+    "one does not hold for the other.",
     "taken_as_complete": _COMPLETE,
     "unused": "Its [[{section}]] rows were not used, as it has no deaths.",
 }

@@ -11,6 +11,7 @@ from ...domain.population import EVERYONE
 from ...expectations import Blocked, Verdict, validate_corrected, validate_inputs
 from ...transforms.corrections.correct import Corrected, correct
 from ...transforms.corrections.totals import with_totals
+from ...transforms.corrections.wholes import with_wholes
 from ...transforms.frames import Frames, Rows, note_rows
 from ...transforms.settings.corrections import CorrectionSettings, CoverageSettings
 from ..runner import Runner, log
@@ -78,9 +79,10 @@ def _attempt(
 ) -> tuple[Corrected, pl.DataFrame]:
     counts = (cells["deaths"], cells["census"], cells["exposure"], data.years)
     has_register = len(cells["deaths"]) > 0
+    cells, added = with_wholes(cells, options.left_out)
     before = runner.step(
         "Validate the inputs",
-        lambda: gate(validate_inputs(*counts, has_register=has_register)),
+        lambda: gate(validate_inputs(*counts, has_register=has_register, matched=cells)),
     )
     try:
         corrected = runner.step("Correct", lambda: correct(cells, options))
@@ -95,7 +97,7 @@ def _attempt(
     after = runner.step(
         "Validate the corrected data", lambda: gate(validate_corrected(corrected.experience))
     )
-    return corrected, pl.concat([before, after])
+    return replace(corrected, notes=added + corrected.notes), pl.concat([before, after])
 
 
 def _culprits(error: Blocked | CorrectionError) -> dict[str, str]:
