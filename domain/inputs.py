@@ -169,6 +169,17 @@ INPUTS = (
         _LIFE_TABLE,
         is_named=True,
     ),
+    Input(
+        "reference",
+        "Outside figures to [compare with](references.md): `mx`, `qx` or `lx` by year or period.",
+        Kind(
+            "reference",
+            measures=_LIFE_TABLE.measures,
+            required=(("year",), *_LIFE_TABLE.required),
+            keys=(*POPULATION, "year", "years"),
+        ),
+        is_named=True,
+    ),
 )
 
 KINDS = {each.kind.name: each.kind for each in INPUTS}

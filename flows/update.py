@@ -8,6 +8,7 @@ from ..expectations import audit_tables
 from ..reports import report_path, write_report
 from ..transforms.frames import Frames, merged
 from ..transforms.tables.observed import observed_populations
+from ..transforms.tables.reference_comparison import comparison_rows
 from ..warehouse import Publication, current_version
 from .cache import Cache
 from .runner import Runner
@@ -66,6 +67,7 @@ def compute(settings: Settings, inputs: Inputs, runner: Runner, cache: Cache) ->
     )
     audit = runner.step("Audit the life tables", lambda: gate(audit_tables(views["life_table"])))
     rows = [*checked.rows(), ("validation", audit), ("inputs", inputs.files), *views.items()]
+    rows += comparison_rows(checked.references, views["life_table"])
     for scheme, members in zip(settings.scheme, inputs.members, strict=True):
         fit = partial(scheme_rows, members, scheme, settings.project.seed)
         rows += runner.step(f"Fit the scheme {scheme.name}", fit)

@@ -11,7 +11,7 @@ from .arrays import Floats, Ints
 OPEN_AGE = 110  # as in the Human Mortality Database's tables and in our own
 # These two were chosen on real tables cut short; docs/values.md has the errors.
 _FITTED_YEARS = 10
-_EARLIEST_END = 80
+EARLIEST_END = 80
 _FEWEST_GROUPS = 3  # one more than the law has parameters
 _YOUNGEST = 40  # accidents, not ageing, shape the rates below it
 # The yearly rise in the logit of the rate. National tables lie well within these bounds, which
@@ -70,10 +70,10 @@ def doubt_open_age(mx: Floats, ages: Ints) -> tuple[Message, ...]:
 
 def _fitted_rows(ages: Ints, end: int) -> slice:
     count = max(int((ages >= end - _FITTED_YEARS).sum()), _FEWEST_GROUPS)
-    if end < _EARLIEST_END:
+    if end < EARLIEST_END:
         raise ModelError(
             f"The rates stop at age {end - 1}, too young for a law to supply the rest of life. "
-            f"Give rates to age {_EARLIEST_END - 1} at least, or end them with an open group."
+            f"Give rates to age {EARLIEST_END - 1} at least, or end them with an open group."
         )
     if len(ages) < count or ages[-count] < _YOUNGEST:
         raise ModelError(

@@ -23,6 +23,12 @@ laws = ["gompertz"]
 [[standard_table]]
 path = "simulated_standard.csv"
 
+[[reference]]
+name = "Simulated"
+path = "simulated_standard.csv"
+year = 2020
+sex = "female"
+
 [[scheme]]
 name = "simulated"
 path = "simulated_members.csv"

@@ -1,6 +1,7 @@
 """What model selection, the published tables and the schemes' results assumed or doubt."""
 
 _OPEN_END = "{file}: the q of age {age} is taken to hold at all later ages."
+_GAP = "At age {age} in {years:spans} it is {ex:.2f}, against our {lower:.2f} to {upper:.2f}"
 
 INFO = {
     "cohort_values.extended": "Cohort values follow {model}'s forecast on past {year}, for life.",
@@ -9,6 +10,11 @@ INFO = {
     "law": "{law}: {remark}",
     "model": "{model}: {remark}",
     "open_end": _OPEN_END,
+    "reference_assumed.law": "The rates of {reference} stop before age {age}. Kannisto's law, "
+    "fitted to its oldest ages, supplies the rest.",
+    "reference_assumed.national": "{reference} is national and no national table is published, so "
+    "it is compared with every region and area. It is not held against their bounds.",
+    "reference_unmatched.spare": "{reference} also has {theirs:listed:4}, which we do not publish.",
     "shock_years": "{years:spans} were left out of the trend, the jump-off and the backtest.",
 }
 
@@ -28,6 +34,23 @@ WARNINGS = {
     "not_identifiable": "{problem}",
     "open_end.low_age": _OPEN_END,
     "passed_over": "{model} ranks higher, but is passed over. {reason}",
+    "reference_assumed.open_age": "The last age of {reference} is read as {age} and over, but its "
+    "rate looks like that of a single age. If it is, write it as {age}-{age}.",
+    "reference_assumed.our_old_ages": "The rates of {reference} stop before age {age}, too young "
+    "for a life expectancy of its own. Our rates stand in for the older ages, so only the younger "
+    "are compared.",
+    "reference_outside_bounds": "The life expectancy of {reference} is outside our bounds. "
+    "{gaps:joined: } The view reference_comparison shows which ages make the difference.",
+    "reference_unmatched.ages": "{reference} is not compared where it shares no age group with our "
+    "table. Give it on our ages, or set single = true under [ages].",
+    "reference_unmatched.populations": "{reference} is not compared: it has {theirs:listed:4}, and "
+    "we have {ours:listed:4}. Set sex, region or area under [[reference]], or publish the sum that "
+    "it describes with totals under [data].",
+    "reference_unmatched.some": "{reference} has {theirs:listed:4}, which we do not, and lacks "
+    "some of our populations. If they are the same places, spell them alike.",
+    "reference_unmatched.years": "{reference} is not compared: it covers {theirs:spans}, and our "
+    "observed years are {ours:spans}. If its calendar is another, set year_offset under "
+    "[[reference]]: -621 turns Gregorian years into Solar Hijri.",
     "several_maxima": "The starts reached different maxima, and the best is shown. Try more "
     "starts.",
     "sexes_cross": "Forecast death rates are above men's at ages {ages:spans}, first in {year}. "
@@ -41,6 +64,8 @@ PHRASES = {
     "Give it a range of ages that suits it.",
     "needs_group": "It needs both sexes of the region and area, on the same ages and years.",
     "of_scheme": "Scheme {scheme}: {note}",
+    "reference_gap": _GAP + ".",
+    "reference_gap.and_earlier": _GAP + ", and it is outside in {earlier:spans} too.",
     "size_in_year": "{size:+.0%} in {year}",
     "some_ages": "It covers only ages {ages[0]}-{ages[1]}.",
 }

@@ -14,6 +14,7 @@ from ...transforms.corrections.totals import with_totals
 from ...transforms.corrections.wholes import with_wholes
 from ...transforms.frames import Frames, Rows, note_rows
 from ...transforms.settings.corrections import CorrectionSettings, CoverageSettings
+from ...transforms.tables.references import Reference, matched_references
 from ..runner import Runner, log
 from ..settings.project import DataSettings
 from .loading import Inputs
@@ -24,6 +25,7 @@ class Checked:
     corrected: Corrected
     validation: pl.DataFrame
     notes: pl.DataFrame
+    references: list[Reference]
 
     def rows(self) -> Rows:
         yield from self.corrected.rows()
@@ -67,10 +69,12 @@ def check(
     if over != data.totals:
         added.append(Note("no_total.region_left_out"))
     notes = [note_rows("load", inputs.notes), note_rows("correct", [*corrected.notes, *added])]
+    references, remarks = matched_references(inputs.named["reference"], experience)
     return Checked(
         replace(corrected, experience=experience, doubts=doubts),
         pl.concat([*failures, validation]),
-        pl.concat(notes),
+        pl.concat([*notes, note_rows("load", remarks)]),
+        references,
     )
 
 
