@@ -36,6 +36,7 @@ class Kind:
     has_age: bool = True
     age_header: str | None = None  # a column that is taken for the age, in preference to "age"
     may_skip_ages: bool = False  # so a gap between age groups is no fault
+    may_lack_sex: bool = False  # so rows of unknown sex are kept, though the kind is not gated
     may_be_records: bool = False  # a file may have one row for each death, and no count
     told_by: str | None = None  # a measure that shows a file to be of this kind, whatever else
     aliases: tuple[str, ...] = ()  # other names that a user may give it
@@ -123,6 +124,18 @@ INPUTS = (
             required=(("year",), ("exposure",)),
             parts=("county",),
             is_gated=True,
+        ),
+    ),
+    Input(
+        "births",
+        "Live `births` by year, for the size of the youngest cohorts.",
+        Kind(
+            "births",
+            measures=(Measure("births"),),
+            required=(("year",), ("births",)),
+            parts=("month", "county"),
+            has_age=False,
+            may_lack_sex=True,
         ),
     ),
     Input(

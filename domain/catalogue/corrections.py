@@ -17,6 +17,17 @@ _NOT_ADDED = (
 INFO = {
     "added_up": "Its [[{section}]] rows are the sum of {parts} parts, over {keys:joined}, in the "
     "age groups that they share.",
+    "births_borrowed": "Births in {years:spans} follow the trend of those of {place}.",
+    "births_both_sexes": "Births in {years:spans} are for both sexes; it took {share:.1%} of them.",
+    "births_filled": "[[births]] has none for {years:spans}. They were filled in from the censuses "
+    "and the nearest years.",
+    "births_level": "Births give the youngest cohorts, and agree with the censuses' children.",
+    "births_level.above_census": "Births give the youngest cohorts. A census counts {missed:.0%} "
+    "fewer children under five, and is taken to have missed them.",
+    "births_level.incomplete": "Births give the youngest cohorts. They account for {share:.0%} of "
+    "a census's children under five, and were raised to match.",
+    "births_unknown_sex": "{number:,.0f} births had no sex, and were spread over the sexes.",
+    "births_unused.no_children": "[[births]] was not used, as the deaths have no ages under five.",
     "census_raised": "Censuses were raised to the level of the most complete: {censuses:joined}.",
     "child_correction": "Deaths under five were corrected to {source}: {low:.0%} to {high:.0%} "
     "were registered.",
@@ -44,6 +55,18 @@ INFO = {
 }
 
 WARNINGS = {
+    "births_assumed": "Births in {years:spans} are taken to stay at the last census's level, so a "
+    "change in births would show as a change in infant mortality. Add [[births]].",
+    "births_assumed.ended": "[[births]] ends in {last}. Births in {years:spans} are taken not to "
+    "change, so a change would show as one in infant mortality. Add those years.",
+    "births_jump": "Births change by a quarter or more in {years:spans}, and infant rates move the "
+    "other way. Check that [[births]] covers whole years, in the same way.",
+    "births_level.implausible": "The births are {share:.0%} of what a census's children under five "
+    "imply, so they were scaled to the censuses. Check the place, sex and unit of [[births]].",
+    "births_level.no_overlap": "No census counted children born in the years of [[births]], so "
+    "only their trend is used. Add the births of the five years before a census.",
+    "births_unused.exposure": "[[births]] was not used, as [[exposure]] is given.",
+    "births_unused.no_deaths": "[[births]] was not used, as there are no [[deaths]].",
     "age_heaping": "The census of {date} has poorly reported ages: its {index} index is "
     "{value:.0f}, and {poor} or more is poor. Consider smooth_heaping under [ages].",
     "children_as_adults.not_covered": _AS_ADULTS,
@@ -61,8 +84,8 @@ WARNINGS = {
     "likely_migration": _MIGRATION + ".",
     "likely_migration.region": _MIGRATION + ", or set national under [coverage].",
     "low_infant_rate": "The registered infant death rate, {registered:.1f} per 1,000, is "
-    "implausibly low: adult mortality suggests about {expected:.0f}. Life expectancy at birth may "
-    "be too high. Add [[child_mortality]] or [[children_ever_born]].",
+    "implausibly low: the rates of older children suggest about {expected:.0f}. Life expectancy at "
+    "birth may be too high. Add [[child_mortality]] or [[children_ever_born]].",
     "low_open_age.too_high": _OPEN_RATE + "high." + _OPEN_HIGHER,
     "low_open_age.too_low": _OPEN_RATE + "low." + _OPEN_HIGHER,
     "methods_disagree": "The methods disagree on completeness in {period}: {estimates:joined}. "
@@ -99,6 +122,8 @@ WARNINGS = {
 }
 
 PHRASES = {
+    "births_place.country": "the country",
+    "births_place.others": "the places that have any, added up",
     "amount.deaths": "{number:,.0f} deaths",
     "amount.exposure": "{number:,.0f} of the exposure",
     "amount.population": "{number:,.0f} of the population",

@@ -16,7 +16,8 @@ _MX_BELOW_ONE_UNTIL = 80  # a higher rate at a younger age is one per 100 or per
 def finish(cells: pl.DataFrame, kind: Kind) -> tuple[pl.DataFrame, list[Note]]:
     """The cells, ready to use. The first fault found is a SourceError."""
     cells = cells.sort(*kind.schedule, "age", "width", nulls_last=True)
-    refuse(cells, pl.col("sex") == "unknown", "the sex is unknown", "Leave it out with where")
+    if not kind.may_lack_sex:
+        refuse(cells, pl.col("sex") == "unknown", "the sex is unknown", "Leave it out with where")
     if "children_ever_born" in kind.values:
         return finish_children(cells, kind)
     _check_cells(cells, kind)

@@ -36,6 +36,8 @@ _MEASURES = {
     "deaths": "death, dths, فوت, فوتی, فوت شدگان, فوت ها, متوفیات, متوفیان, مرگ, مرگ و میر",
     "population": "pop, جمعیت",
     "exposure": "exposures, exposure to risk, person years, نفر سال, جمعیت در معرض خطر",
+    "births": "live births, livebirths, ولادت, ولادت ها, موالید, متولدین, متولدان, تولدها, "
+    "ولادت زنده, موالید زنده",
     "migrants": "net migrants, net migrants per year, net migration, خالص مهاجرت",
     "mx": "nmx, death rate, mortality rate",
     "qx": "nqx, احتمال مرگ",

@@ -11,7 +11,6 @@ from jadval.transforms.corrections.children import (
     against_surveys,
     child_completeness,
 )
-from jadval.transforms.corrections.infants import infant_doubt
 from jadval.transforms.corrections.surveys import Survey
 
 AGES = np.arange(111)[:, None]
@@ -65,22 +64,3 @@ def test_the_narrowest_comparisons_are_interpolated_in_logs(make):
     assert allowed[2, 0] == pytest.approx(1.2)
     with pytest.raises(CorrectionError, match="nothing to compare"):
         child_completeness(register, comparisons[1:2], "The survey", allow_above_one=False)
-
-
-@pytest.mark.parametrize(("sex", "power"), [("female", 1.62), ("male", 1.75), ("total", 1.68)])
-@pytest.mark.parametrize(("adult", "share"), [(0.96, 2 / 3), (0.97, 0.15)])
-@pytest.mark.parametrize("births", [1e4, 1e9])
-def test_infants_are_doubted_below_a_share_of_the_model_less_chance(
-    make, sex, power, adult, share, births
-):
-    expected = 0.67 * (-np.expm1(-45 * 0.004)) ** power
-    limit = share * expected - 2 * np.sqrt(share * expected / (5 * births))
-
-    def notes(infant):
-        mx = np.where(AGES == 0, infant, 0.004 * adult) * [9, 1, 1, 1, 1, 1]
-        return infant_doubt(make(mx, births, range(2000, 2006)), np.full((111, 1), adult), sex)
-
-    assert notes(1.04 * limit) == []
-    (note,) = notes(0.99 * limit)
-    assert note.message.parameters["expected"] == pytest.approx(1000 * expected, rel=1e-5)
-    assert note.message.parameters["registered"] == pytest.approx(990 * limit, rel=0.03)

@@ -13,8 +13,10 @@ from ..doubts import Doubt
 from ..frames import Frames, Rows, by_population, labelled
 from ..settings.corrections import CorrectionSettings, CoverageSettings
 from .adjust import Country, adjust, assess_adults
+from .births import birth_notes, births_by_population
 from .census_route import modelled_deaths
 from .censuses import census_quality, refuse_reversed
+from .exposure_doubts import with_exposure_doubts
 from .factors import matching
 from .ledger import step_columns
 from .register import make_register
@@ -60,14 +62,20 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
     others = [
         (by_population(frame), frame.clear()) for frame in (census, exposure, cells["migration"])
     ]
-    registers = {}
+    births, more = births_by_population(
+        cells["births"], registered if has_register else {}, census, exposure
+    )
+    registers, notes = {}, notes + more
     for population, rows in registered.items():
         counted, given, migration = (parts.get(population, empty) for parts, empty in others)
         with _named(population):
             refuse_reversed(counted)
-            registers[population], more = make_register(
-                rows, counted, given, migration, options.ages
-            )
+            born = births.get(population)
+            register, more = make_register(rows, counted, given, migration, options.ages, born)
+        if has_register:  # a model life table's rates do not depend on the exposure
+            register = with_exposure_doubts(register, population, rows, born)
+            more += birth_notes(register, rows, born)
+        registers[population] = register
         notes += [note.about(population) for note in more]
     for (parts, _), name in zip(others, ("census", "exposure", "migration"), strict=True):
         notes += [Note("unused", section=name).about(key) for key in parts if key not in registers]

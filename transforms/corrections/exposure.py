@@ -9,7 +9,7 @@ from ...domain.errors import CorrectionError
 from ...domain.notes import Note
 from ...domain.words import spans
 from ...models.arrays import Floats, Ints, Mask
-from ...models.cohorts import Census, Cohorts, attrition_by_death
+from ...models.cohorts import Births, Census, Cohorts, YoungCohorts, attrition_by_death
 from ...models.ungroup import TOP_AGE, split_population
 from ..frames import axis, by_grid
 
@@ -32,16 +32,25 @@ def given_exposure(exposure: pl.DataFrame, years: Ints, first_age: int) -> Float
     return single
 
 
-def cohort_exposure(censuses: Sequence[Census], deaths: pl.DataFrame) -> Floats:
-    """Person-years from age 0 in each year of the deaths, which carry a lone census's cohorts."""
-    years, attrition = axis(deaths, "year"), None
-    if len(censuses) == 1:
-        nearest = years[np.abs(years + 0.5 - censuses[0].time).argmin()]
-        rows = deaths.filter(pl.col("year") == nearest).sort("age")
-        counts, ages = rows["deaths"].to_numpy(), axis(rows, "age")
-        attrition = attrition_by_death(counts, ages, censuses[0].people)
-    cohorts = Cohorts(censuses, attrition)
+def cohort_exposure(
+    censuses: Sequence[Census], deaths: pl.DataFrame, births: Births | None = None
+) -> Floats:
+    """Person-years from age 0 in each year of the deaths."""
+    years, cohorts = axis(deaths, "year"), cohorts_of(censuses, deaths)
+    if births is not None:
+        return YoungCohorts(cohorts, births).exposure(years)
     return np.column_stack([cohorts.exposure(year) for year in years])
+
+
+def cohorts_of(censuses: Sequence[Census], deaths: pl.DataFrame) -> Cohorts:
+    """The deaths carry the cohorts of a lone census."""
+    if len(censuses) > 1:
+        return Cohorts(censuses)
+    years = axis(deaths, "year")
+    nearest = years[np.abs(years + 0.5 - censuses[0].time).argmin()]
+    rows = deaths.filter(pl.col("year") == nearest).sort("age")
+    counts, ages = rows["deaths"].to_numpy(), axis(rows, "age")
+    return Cohorts(censuses, attrition_by_death(counts, ages, censuses[0].people))
 
 
 def projection(censuses: Sequence[Census], years: Ints) -> tuple[Mask, list[Note]]:

@@ -12,7 +12,7 @@ from ...domain.notes import Note
 from ...domain.words import spans
 from ...models import ModelError
 from ...models.arrays import Floats, Ints, Mask
-from ...models.cohorts import Census
+from ...models.cohorts import Births, Census
 from ...models.ungroup import TOP_AGE, regroup, split_both
 from ..doubts import Doubt
 from ..frames import axis, by_grid
@@ -72,10 +72,11 @@ def make_register(
     given: pl.DataFrame,
     migration: pl.DataFrame,
     options: AgeSettings,
+    births: Births | None = None,
 ) -> tuple[Register, list[Note]]:
     years, ages = axis(deaths, "year"), np.arange(axis(deaths, "age")[0], TOP_AGE + 1)
     censuses = single_age_censuses(census, options.smooth_heaping)
-    exposure_from = partial(cohort_exposure, deaths=deaths)
+    exposure_from = partial(cohort_exposure, deaths=deaths, births=births)
     if len(given):
         exposure, projected, notes = (
             given_exposure(given, years, ages[0]),
