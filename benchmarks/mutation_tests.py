@@ -90,7 +90,7 @@ def with_probes(path, source):
 class Recorder:
     """A pytest plugin that finds the lines and the processor time of each passing test.
 
-    What a shared fixture runs counts for every test that uses it.
+    What a shared fixture runs counts for every test that uses it. A failing test gets None.
     """
 
     def __init__(self):
@@ -112,6 +112,8 @@ class Recorder:
     def pytest_runtest_logreport(self, report):
         if not report.passed:
             self.not_passed.add(report.nodeid)
+        if report.failed:
+            self.result[report.nodeid] = None
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_protocol(self, item):

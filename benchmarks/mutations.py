@@ -30,7 +30,8 @@ SLOWEST_FILE = 900  # seconds
 def coverage(package, paths):
     """Each passing test's seconds, and the lines that it reaches, as file and text.
 
-    It is kept until the test's file changes. A stale entry can miss a catch but not invent one.
+    It is kept in build/mutations until the test's file changes. Delete that after large changes
+    to the source, since a stale entry can miss a catch.
     """
     CACHE.mkdir(parents=True, exist_ok=True)
     texts = source_lines(package)
@@ -45,10 +46,13 @@ def coverage(package, paths):
             if not kept.exists():
                 if (found := run(Recorder(), [str(file)], SLOWEST_FILE)) is None:
                     raise SystemExit(f"{file} crashed or ran out of time with no change made.")
-                for test in found.values():
+                for test in filter(None, found.values()):
                     test["lines"] = [texts[path][line - 1] for path, line in test["lines"]]
                 kept.write_text(json.dumps(found))
             tests |= json.loads(kept.read_text())
+    for name in [name for name, test in tests.items() if test is None]:
+        print(f"Left out, since it fails with no change made: {name}", flush=True)
+        del tests[name]
     return {name: (test["seconds"], set(test["lines"])) for name, test in tests.items()}
 
 

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from jadval.transforms.doubts import DRAWS, Doubt, errors, normal_draws, trend_errors, within_range
+from jadval.transforms.doubts import (
+    DRAWS,
+    Doubt,
+    errors,
+    normal_draws,
+    scaled,
+    trend_errors,
+    within_range,
+)
 
 
 def test_the_draws_are_the_normals_evenly_spaced_quantiles():
@@ -28,3 +36,8 @@ def test_the_error_in_the_trend_is_the_slope_of_the_last_fifteen_fitted_years():
     slope = np.polyfit(years[fitted[-15:]], (reach.T * draws)[fitted[-15:]], 1)[0]
     found = trend_errors([Doubt("completeness", reach, draws)], 1, years, years[fitted])
     assert found[0] == pytest.approx(slope)
+
+
+def test_a_doubt_of_a_quarter_of_the_deaths_reaches_a_quarter_as_far():
+    doubts = scaled([Doubt("completeness", np.array([[0.2]]), np.ones((1, DRAWS)))], np.array(0.25))
+    np.testing.assert_allclose(errors(doubts, (1, 1), 0), 0.05)

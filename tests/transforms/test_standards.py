@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from jadval.domain.population import Population
-from jadval.models import MortalityTable
+from jadval.models import MortalityTable, life_table
 from jadval.transforms.frames import cells
 from jadval.transforms.settings.forecasting import ValueSettings
 from jadval.transforms.tables.cautions import crossing_notes
@@ -81,3 +81,13 @@ def test_the_sexes_cross_where_womens_forecast_rates_are_higher():
     )
     (note,) = crossing_notes(rows)
     assert note.message.parameters == {"ages": [64, 65], "year": 2001}
+
+
+def test_a_standard_equal_to_the_last_table_expects_its_infant_deaths():
+    ages, mx = np.arange(6), MX / 10
+    observed = Observed(
+        Population("all", "all", "male"), cells(ages, YEARS, mx=mx, exposure=900, deaths=900 * mx)
+    )
+    same = MortalityTable(life_table(mx[:, -1], ages, sex="male").qx)
+    ((_, rates),) = standard_rows(observed, {"same": same}, [])
+    np.testing.assert_allclose(rates["expected_deaths"], 20)
