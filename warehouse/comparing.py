@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from ..domain.population import POPULATION
 from ..domain.words import spans
 from .connection import Connection
 from .reading import connect, require_version, version_rows
@@ -166,12 +167,28 @@ def _years_of(side: list[int | None]) -> str | None:
 
 
 def _completeness(connection: Connection, a: int, b: int) -> list[CompletenessChange]:
+    """The largest first. A new period is compared with the mean of the old ones that it overlaps.
+
+    So a change from a method by pair of censuses to one by year shows what moved.
+    """
+    select = "SELECT *, greatest(end_year, start_year + 1) AS until FROM history.completeness"
+    same = " AND ".join(f"a.{key} = b.{key}" for key in POPULATION)
+    keys = ", ".join(f"coalesce(b.{k}, a.{k})" for k in (*POPULATION, "start_year", "end_year"))
     rows = connection.execute(
-        f"""{_sides(a, b, "FROM history.completeness", "is_applied")}
-        SELECT {POPULATION_SQL}, start_year, end_year, a.method, b.method,
-            a.completeness, b.completeness, b.completeness / nullif(a.completeness, 0) - 1 AS moved
-        FROM a FULL JOIN b USING ({POPULATION_SQL}, start_year, end_year)
-        WHERE a.method IS DISTINCT FROM b.method OR abs(moved) > {NOISE} ORDER BY ALL"""
+        f"""{_sides(a, b, select, "is_applied")}, pairs AS (
+            SELECT {keys}, a.method AS old, b.method AS new, a.completeness AS earlier,
+                b.completeness AS after,
+                (a.start_year, a.until) = (b.start_year, b.until) AS is_same
+            FROM a FULL JOIN b ON {same} AND a.start_year < b.until AND b.start_year < a.until
+            QUALIFY is_same OR NOT coalesce(bool_or(is_same) OVER (PARTITION BY {keys}), false)
+        ), periods AS (
+            SELECT * EXCLUDE (old, new, earlier, after, is_same), min(old) AS old, new,
+                avg(earlier) AS before, after
+            FROM pairs GROUP BY ALL
+        )
+        SELECT *, after / nullif(before, 0) - 1 AS moved FROM periods
+        WHERE old IS DISTINCT FROM new OR abs(moved) > {NOISE}
+        ORDER BY abs(moved) DESC NULLS FIRST, 1, 2, 3, 4, 5"""
     ).fetchall()
     return [CompletenessChange(*row) for row in rows]
 

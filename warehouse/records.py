@@ -50,7 +50,7 @@ class YearsChange(OfPopulation):
 
 @dataclass(frozen=True)
 class CompletenessChange(OfPopulation):
-    """The estimate that was applied, for a pair of censuses."""
+    """The estimate that was applied, for a pair of censuses or for a year."""
 
     start_year: int
     end_year: int

@@ -7,6 +7,7 @@ from .reading import query
 from .tables.columns import POPULATION_SQL
 
 Record = dict[str, Any]
+ADULT_AGE = 40  # where a population is shown with one factor a year, it is that of this age
 
 _RANKING = f"""
     SELECT {POPULATION_SQL}, model, place, rank_sum, is_published, reason
@@ -23,16 +24,28 @@ _POPULATIONS = f"""
     ), latest AS (
         SELECT {POPULATION_SQL}, arg_max(completeness, end_year) AS completeness
         FROM history.completeness WHERE version = $version AND is_applied GROUP BY ALL
+    ), applied AS (
+        SELECT {POPULATION_SQL}, completeness AS factor, completeness_lower, completeness_upper
+        FROM history.experience WHERE version = $version AND registered_deaths IS NOT NULL
+        QUALIFY row_number() OVER (
+            PARTITION BY {POPULATION_SQL} ORDER BY year DESC, abs(age - {ADULT_AGE}), age
+        ) = 1
     )
     SELECT {POPULATION_SQL}, any_value(completeness) AS completeness, min(age) AS age,
         max(year) FILTER (kind = 'observed') AS last_year,
         arg_max(ex, year) FILTER (kind = 'observed') AS ex,
+        arg_max(ex_lower, year) FILTER (kind = 'observed') AS ex_lower,
+        arg_max(ex_upper, year) FILTER (kind = 'observed') AS ex_upper,
+        any_value(factor) AS last_completeness,
+        any_value(completeness_lower) AS last_completeness_lower,
+        any_value(completeness_upper) AS last_completeness_upper,
         max(year) FILTER (kind = 'forecast') AS forecast_year,
         arg_max(ex, year) FILTER (kind = 'forecast') AS forecast_ex,
         arg_max(ex_lower, year) FILTER (kind = 'forecast') AS forecast_ex_lower,
         arg_max(ex_upper, year) FILTER (kind = 'forecast') AS forecast_ex_upper,
         any_value(model) AS model
-    FROM youngest LEFT JOIN latest USING ({POPULATION_SQL}) GROUP BY ALL ORDER BY ALL
+    FROM youngest LEFT JOIN latest USING ({POPULATION_SQL})
+    LEFT JOIN applied USING ({POPULATION_SQL}) GROUP BY ALL ORDER BY ALL
 """
 
 
@@ -42,7 +55,11 @@ def ranking(path: str | Path, version: int) -> list[Record]:
 
 
 def populations(path: str | Path, version: int) -> list[Record]:
-    """Each population's latest completeness, and its last observed and forecast life expectancy."""
+    """Each population's completeness, and its last observed and forecast life expectancy.
+
+    `completeness` is the latest estimate that was applied, and `last_completeness` the factor
+    that adults' deaths took in the last year.
+    """
     return _records(path, _POPULATIONS, version)
 
 

@@ -26,6 +26,7 @@ _WHY_THE_ENSEMBLE = (
 )
 _RANKINGS_SHOWN = 4  # populations; more do not fit side by side
 _POPULATIONS_NAMED = 4  # a warning about more gives only their number
+_POPULATIONS_SHOWN, _EXTREMES = 12, 2  # of more, only so many at either end of each sex
 _WIDTH = 100  # characters, as in the help
 
 
@@ -78,26 +79,35 @@ class RunSummary:
         say()
 
     def _show_populations(self) -> None:
-        first = self.populations[0]
+        first, shown = self.populations[0], _selected(self.populations)
         forecast_year = max(row["forecast_year"] or 0 for row in self.populations)
-        columns = {
-            "completeness": ("completeness", 3),
-            "true (simulated)": ("true_completeness", 3),
-            f"e{first['age']} {first['last_year']}": ("ex", 2),
-            f"e{first['age']} {forecast_year}": ("forecast_ex", 2),
-            "lower": ("forecast_ex_lower", 2),
-            "upper": ("forecast_ex_upper", 2),
-        }
-        columns = {
-            title: column
-            for title, column in columns.items()
-            if any(row.get(column[0]) is not None for row in self.populations)
-        }
-        rows = [
-            [_key(row), *(_figure(row[name], n) for name, n in columns.values()), row["model"]]
-            for row in self.populations
+        is_corrected = any(r["completeness"] or r["last_completeness"] != 1 for r in shown)
+        columns = [
+            (f"complete {first['last_year']}", "last_completeness" if is_corrected else "", 2),
+            ("true (simulated)", "true_completeness", 2),
+            (f"e{first['age']} {first['last_year']}", "ex", 1),
+            (f"e{first['age']} {forecast_year}", "forecast_ex", 1),
         ]
-        show_table(["population", *columns, "forecast by"], rows)
+        columns = [each for each in columns if any(row.get(each[1]) is not None for row in shown)]
+        rows = [
+            [_key(row), *(_figure(row, name, n) for _, name, n in columns), row["model"]]
+            for row in shown
+        ]
+        show_table(["population", *(title for title, *_ in columns), "forecast by"], rows)
+        if more := len(self.populations) - len(shown):
+            say(f"and {more} more between the lowest and the highest; the report has them all")
+
+
+def _selected(populations: list[Record]) -> list[Record]:
+    """All if they are few. Otherwise the nation's, and each sex's lowest and highest."""
+    if len(populations) <= _POPULATIONS_SHOWN:
+        return populations
+    shown = [row for row in populations if _key(row) == _key(row).nation]
+    for sex in sorted({row["sex"] for row in populations}):
+        own = [row for row in populations if row["sex"] == sex and row not in shown]
+        own.sort(key=lambda row: row["ex"])
+        shown += own[:_EXTREMES] + own[_EXTREMES:][-_EXTREMES:]
+    return shown
 
 
 def summarise(warehouse: Path, outcome: Outcome) -> RunSummary:
@@ -165,8 +175,11 @@ def _key(row: Record) -> Population:
     return Population(*(row[name] for name in POPULATION))
 
 
-def _figure(value: float | None, digits: int) -> FormattedNumber:
-    return FormattedNumber("" if value is None else f"{value:.{digits}f}")
+def _figure(row: Record, name: str, digits: int) -> FormattedNumber:
+    """A value, with its bounds if it has any."""
+    value, lower, upper = (row.get(name + end) for end in ("", "_lower", "_upper"))
+    bounds = "" if lower is None else f" ({lower:.{digits}f}-{upper:.{digits}f})"
+    return FormattedNumber("" if value is None else f"{value:.{digits}f}{bounds}")
 
 
 def _wrapped(text: str) -> str:

@@ -17,6 +17,7 @@ from ...warehouse.records import HASH_SHOWN
 from ..update import Outcome
 
 _ROWS_SHOWN = 1000  # enough for every model of 62 provincial populations
+_CHANGES_SHOWN = 40  # of each kind; `jadval diff --json` has them all
 # An underscore inside a word means nothing to Markdown.
 _MARKUP = re.compile(r"[\\`*\[\]<>|~&#!$]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )")
 
@@ -29,7 +30,7 @@ def text(value: object) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(plain.split()))
 
 
-def table(records: Sequence[dict[str, Any]]) -> str:
+def table(records: Sequence[dict[str, Any]], most: int = _ROWS_SHOWN) -> str:
     if not records:
         return "None."
 
@@ -37,9 +38,9 @@ def table(records: Sequence[dict[str, Any]]) -> str:
         return f"| {' | '.join(map(text, cells))} |"
 
     lines = [line(name.replace("_", " ") for name in records[0]), "|---" * len(records[0]) + "|"]
-    lines += [line(record.values()) for record in records[:_ROWS_SHOWN]]
-    if len(records) > _ROWS_SHOWN:
-        lines.append(f"\nAnd {len(records) - _ROWS_SHOWN:,} more rows.")
+    lines += [line(record.values()) for record in records[:most]]
+    if len(records) > most:
+        lines.append(f"\nAnd {len(records) - most:,} more rows.")
     return "\n".join(lines)
 
 
@@ -65,12 +66,25 @@ def failure(reason: str, error: Exception, earlier: list[pl.DataFrame]) -> str:
 
 
 def completeness(file: Path, version: int) -> str:
-    shown = (*POPULATION, "start_year", "end_year", "method")
-    rows = read_table(file, tables.COMPLETENESS, version).sort(shown)
+    """A row for each population, and a column for each method."""
+    estimates = read_table(file, tables.COMPLETENESS, version).sort(*POPULATION, "method")
+    methods = estimates["method"].unique().sort()
+    rows = [
+        own.select(POPULATION).row(0, named=True)
+        | {"applied": ", ".join(own.filter("is_applied")["method"].unique().sort())}
+        | {method: _range(own.filter(method=method)["completeness"]) for method in methods}
+        for own in estimates.partition_by(POPULATION)
+    ]
     return _page(
         f"# Completeness of adult death registration, version {version}",
-        table(rows.select(*shown, pl.col("completeness").round(3), "is_applied").to_dicts()),
+        "A range runs over a method's periods. The view completeness has each of them.",
+        table(rows),
     )
+
+
+def _range(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(f"{value:.3f}" for value in ordered[:1] + ordered[-1:]))
 
 
 def ranking(file: Path, version: int) -> str:
@@ -102,7 +116,7 @@ def changes(file: Path, previous: int | None, outcome: Outcome) -> str:
         f"{found.rates_changed:,} of the {found.rates_compared:,} death rates in both changed.",
         report,
         *(
-            _page(f"## {title}", table([_change(record) for record in records]))
+            _page(f"## {title}", table([_change(record) for record in records], _CHANGES_SHOWN))
             for title, records in sections.items()
             if records
         ),

@@ -1,4 +1,4 @@
-"""The Excel workbook: a cover, life expectancy, completeness, values and the life tables."""
+"""The Excel workbook: a cover, life expectancy, what it rests on, values and the life tables."""
 
 import json
 import logging
@@ -11,14 +11,25 @@ from xlsxwriter.exceptions import FileCreateError  # type: ignore[import-untyped
 
 from ...domain.population import EVERYONE, POPULATION
 from ...domain.words import spans
-from ...warehouse.tables import ACTUARIAL_VALUES, COMPLETENESS, LIFE_TABLE
+from ...warehouse.tables import (
+    ACTUARIAL_VALUES,
+    COMPLETENESS,
+    LIFE_TABLE,
+    REFERENCE_COMPARISON,
+    SENSITIVITY,
+)
 from .names import SheetNames, one_line, place_name, population_name
 from .selection import SelectedVersion, by_population, described
 from .sheets import INK, SheetWriter
 
 MAX_POPULATION_SHEETS = 100  # Beyond it, tabs are no way to find one, and each holds a file open.
 _ABOUT, _SUMMARY, _TOGETHER = "About", "Life expectancy", "Life tables"
-_FURTHER = {"Completeness": COMPLETENESS, "Values": ACTUARIAL_VALUES}
+_FURTHER = {
+    "Completeness": COMPLETENESS,
+    "Sensitivity": SENSITIVITY,
+    "References": REFERENCE_COMPARISON,
+    "Values": ACTUARIAL_VALUES,
+}
 _SLOW_ROWS = 30_000  # From here, the user is told to expect a wait.
 _SUMMARY_AGES = (0, 60, 65, 80)  # birth, the usual pension ages, and old age
 _COLUMNS = {column.name: column for column in LIFE_TABLE.columns}

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from ...domain.words import counted
 from ...warehouse import connect
 from ...warehouse.records import HASH_SHOWN
-from . import corrections, forecasts, quality, summary, values, words
+from . import completeness, corrections, forecasts, quality, summary, values, words
 from .blocks import ReportSection
 from .notes import warnings
 from .period_tables import life_tables
@@ -21,8 +21,10 @@ from .populations import label_of
 from .provenance import provenance
 from .published_version import PublishedVersion
 from .ranking import ranking
+from .references import references
 from .revisions import revisions
 from .schemes import schemes
+from .sensitivity import sensitivity
 
 _ASSETS = Path(__file__).with_name("assets")
 # Each population takes about ten charts. Up to so many are shown together, or can be on request.
@@ -67,8 +69,10 @@ def _sections(
         *([summary.overview(published, headlines)] if len(headlines) > summary.CARDS else []),
         quality.quality(published),
         quality.pyramids(published),
-        corrections.completeness(published),
+        completeness.completeness(published),
         corrections.rates(published),
+        sensitivity(published),
+        references(published),
         ranking(published),
         forecasts.residuals(published),
         forecasts.fans(published),

@@ -11,7 +11,7 @@ from ...warehouse.schema import PROMOTIONS, stored
 from .blocks import ReportSection, TableBlock
 from .populations import label_of, population_of
 from .published_version import PublishedVersion
-from .words import ABSENT, heading, name, number
+from .words import ABSENT, heading, name, number, period_of
 
 _ROWS, _CAUSES = 8, 40  # the most that a table shows
 _KINDS = {"now observed": "Forecast, now observed", "now forecast": "Observed, now forecast"}
@@ -141,12 +141,12 @@ def _completeness(found: Changes) -> TableBlock:
     rows = [
         [
             _label(each),
-            f"{each.start_year}–{each.end_year}",
+            period_of(each.start_year, each.end_year),
             side(each.before, each.method_before),
             side(each.after, each.method_after),
             number(each.relative, "+.2%"),
         ]
-        for each in sorted(found.completeness, key=lambda each: -abs(each.relative or 1))
+        for each in found.completeness
     ]
-    columns = ["Population", "Censuses", *_versions(found), "Relative change"]
+    columns = ["Population", "Years", *_versions(found), "Relative change"]
     return _table(found, "Completeness applied", columns, "llrrr", rows)

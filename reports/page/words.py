@@ -10,6 +10,13 @@ from ...domain.words import spans
 
 ABSENT = "–"
 SEX_NAMES = {"female": "Women", "male": "Men", "total": "Both sexes"}
+METHOD_NAMES = {
+    "combined": "Combined",
+    "ggb": "GGB",
+    "seg": "SEG",
+    "ggb_seg": "GGB-SEG",
+    "adair_lopez": "Adair-Lopez",
+}
 _ISOLATE, _POP = "\u2068", "\u2069"
 _RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
 _TO_ISOLATE = re.compile(
@@ -50,6 +57,10 @@ def percent(share: float) -> str:
 def ranges(values: Iterable[int]) -> str:
     """Spans of years or ages, with the dash of print."""
     return spans(values, "–")
+
+
+def period_of(first: int, last: int) -> str:
+    return f"{first}–{last}" if last != first else str(first)
 
 
 def at_age(age: int) -> str:

@@ -57,7 +57,7 @@ def matched_references(
 ) -> tuple[list[Reference], list[Note]]:
     """Each reference's periods that hold an observed year. Sources of one name are one."""
     ours = by_population(experience.select(*POPULATION, "year", "age")) if given else {}
-    references, notes = [], []
+    references, notes = list[Reference](), list[Note]()
     for name in dict.fromkeys(source.name for source in given):
         cells = pl.concat(
             source.cells.with_columns(file=pl.lit(source.file))
@@ -176,7 +176,7 @@ def _by_single_age(groups: Ints, qx: Floats) -> tuple[Ints, Floats]:
     would add a tenth of a year to life expectancy.
     """
     hazard = PchipInterpolator(groups, np.append(0, -np.cumsum(np.log1p(-qx))))
-    first = groups[min(np.searchsorted(groups, _CHILDHOOD), len(qx))]
+    first = groups[min(int(np.searchsorted(groups, _CHILDHOOD)), len(qx))]
     bounds = np.union1d(groups, np.arange(first, groups[-1]))
     return bounds, -np.expm1(-np.maximum(np.diff(hazard(bounds)), 0))
 

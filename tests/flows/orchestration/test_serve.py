@@ -100,7 +100,7 @@ def test_runs_started_through_the_api_publish_and_explain(bench, served, folder,
     pages = served.artifacts(run)
     assert set(pages) == {"validation", "completeness", "ranking", "changes"}
     applied = sql(folder, "SELECT completeness FROM completeness WHERE is_applied")[0, 0]
-    assert f"| {round(applied, 3):g} | yes |" in pages["completeness"]
+    assert f"{applied:.3f}" in pages["completeness"]
     assert "lee_carter" in pages["ranking"]
     assert "checks passed" in pages["validation"]
 
