@@ -107,7 +107,7 @@ def _estimates(published: PublishedVersion, population: Population) -> Iterator[
         note += f"{_name(_YEARLY)} is shown for its first and last year. "
     yield TableBlock(
         "Estimates",
-        ["Method", "Years", "Ages", "Complete, %", "Interval, %", "Census ratio"],
+        ["Method", "Years", "Ages", "Share, %", "Interval, %", "Census ratio"],
         "lllrrr",
         [_estimate(row) for row in rows],
         subject=label_of(population),

@@ -12,7 +12,8 @@ from .words import ABSENT, METHOD_NAMES, at_age, heading, interval, number
 
 _CHOICES = {
     "as_registered": "Deaths as registered",
-    **{method: f"Completeness: {name}" for method, name in METHOD_NAMES.items()},
+    **{method: f"By {name}" for method, name in METHOD_NAMES.items()},
+    "combined": "By the combined estimate",
     "constant_completeness": "One completeness for all years",
     "children_as_adults": "Children as complete as adults",
     "ages_as_reported": "Old ages as reported",
