@@ -33,6 +33,11 @@ INFO = {
     "were registered.",
     "children_as_adults.no_source": _AS_ADULTS,
     "closed_by_law": _CLOSED_BY_LAW,
+    "finer_deaths": "In {years:spans}, the deaths are in finer groups than the people, and helped "
+    "to split them.",
+    "finer_deaths.open": "In {years:spans}, the deaths reach higher ages than the people, who end "
+    "at {age}+. The deaths above that age were used to split those people, and the rates there "
+    "are extrapolated. Give the people to a higher age to have them observed.",
     "model_level": "Brass's method gives {family:capitalized} level {levels:joined}.",
     "national_factor": "It took the national {method} factor.",
     "nearest_completeness": "{years:spans}, outside every pair of censuses, took the nearest's "

@@ -27,6 +27,9 @@ WARNINGS = {
     "liability_withheld": "The liability is withheld: it is for fewer than {fewest} pensions.",
     "likely_shock": "Mortality is off its trend by {sizes:joined}, and the forecast is drawn "
     "through it. If that will pass, set shock_years = {years} under [forecast].",
+    "men_outlive_women": "At age {age}, men outlive women in {years:spans}, by up to {gap:.1f} "
+    "years. That is rare in sound data: men's ages may be overstated, or the sexes' completeness "
+    "misjudged.",
     "model_failed": "{model}: {reason}",
     "no_backtest": "There are too few years for a backtest, so {model} is published untested.",
     "no_forecast": "A forecast needs {years} years; only observed tables are published.",
@@ -55,6 +58,9 @@ WARNINGS = {
     "starts.",
     "sexes_cross": "Forecast death rates are above men's at ages {ages:spans}, first in {year}. "
     "That is rare in sound data: compare the sexes' corrections and recent trends.",
+    "sexes_cross.observed": "Observed death rates are above men's at ages {ages:spans} in "
+    "{years:spans}, by more than chance. That is rare in sound data: compare the sexes' "
+    "completeness and their reported ages.",
     "spells": "{remark}",
     "unknown_shock_year": "shock_years under [forecast] has {years:spans}, which the data do not.",
 }

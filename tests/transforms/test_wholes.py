@@ -110,7 +110,10 @@ def settings(tmp_path):
         write(tmp_path, 1, span=5, level=level, region=region, more=more)
     regional = pl.read_csv(tmp_path / "deaths_*.csv")
     national = regional.group_by("year", "sex", "age").agg(pl.col("deaths").sum())
-    national.write_csv(tmp_path / "deaths_all.csv")
+    national.write_csv(tmp_path / "national.csv")
+    projects.edit(
+        tmp_path / "jadval.toml", "[coverage]", "[[deaths]]\npath = 'national.csv'\n[coverage]"
+    )
     for (region,), rows in regional.filter(pl.col("year").is_in([2001, 2002])).group_by("region"):
         rows.write_csv(tmp_path / f"deaths_{region}.csv")
     return tmp_path / "jadval.toml"

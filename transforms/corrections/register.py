@@ -13,13 +13,14 @@ from ...domain.words import spans
 from ...models import ModelError
 from ...models.arrays import Floats, Ints, Mask
 from ...models.cohorts import Births, Census
-from ...models.ungroup import TOP_AGE, regroup, split_both
-from ..doubts import Doubt
+from ...models.ungroup import TOP_AGE, is_finer, law_errors, regroup, split_both, split_finer
+from ..doubts import Doubt, normal_draws
 from ..frames import axis, by_grid
 from ..settings.corrections import AgeSettings
-from .age_grid import group_of, heap_centred, merge, with_sound_top
+from .age_grid import LOWEST_OPEN_AGE, group_of, heap_centred, merge, with_sound_top
 from .censuses import single_age_censuses
 from .exposure import cohort_exposure, given_exposure, projection
+from .people_ages import people_ages
 
 _SAFE_OPEN_AGE = 75  # the lowest that benchmarks/splitting.py measures
 _FEW_DEATHS = 100  # a year; chance alone then moves the death rate by a tenth
@@ -46,6 +47,8 @@ class Register:
     doubts: Sequence[Doubt] = ()  # of the exposure and of the ages that were split
     # Person-years from age 0 on any censuses. A given exposure has none, and nor has a sum.
     exposure_from: Callable[[Sequence[Census]], Floats] | None = None
+    people_open_age: Ints | None = None  # by year; by default, the censuses' highest
+    reshaped: Floats | float = 1.0  # the exposure over its first split, where deaths were finer
 
     def on_censuses(self, raised: Sequence[Census]) -> "Register":
         """With the exposure that these censuses give. A given exposure is never raised."""
@@ -54,11 +57,14 @@ class Register:
         return self.with_exposure(self.exposure_from(raised)[self.ages[0] :])
 
     def with_exposure(self, exposure: Floats) -> "Register":
-        """On raised censuses. Their open group keeps the shape that the rates gave it."""
-        oldest = self.ages >= max(census.open_age for census in self.censuses)
-        shape, exposure = self.exposure[oldest], exposure.copy()
-        exposure[oldest] = (
-            shape * exposure[oldest].sum(axis=0) / np.maximum(shape.sum(axis=0), 1e-300)
+        """On raised censuses. Their groups keep the shape that the deaths gave them."""
+        open_age = self.people_open_age
+        oldest = self.ages[:, None] >= (
+            max(census.open_age for census in self.censuses) if open_age is None else open_age
+        )
+        was, total = ((each * oldest).sum(axis=0) for each in (self.exposure, exposure))
+        exposure = np.where(
+            oldest, self.exposure * total / np.maximum(was, 1e-300), exposure * self.reshaped
         )
         mx = np.divide(
             self.deaths, exposure, out=self.mx.copy(), where=exposure * self.exposure > 0
@@ -73,7 +79,9 @@ def make_register(
     migration: pl.DataFrame,
     options: AgeSettings,
     births: Births | None = None,
+    is_modelled: bool = False,
 ) -> tuple[Register, list[Note]]:
+    """Modelled deaths were made on the split of the people, so dividing by it is sound."""
     years, ages = axis(deaths, "year"), np.arange(axis(deaths, "age")[0], TOP_AGE + 1)
     censuses = single_age_censuses(census, options.smooth_heaping)
     exposure_from = partial(cohort_exposure, deaths=deaths, births=births)
@@ -87,28 +95,39 @@ def make_register(
         exposure = exposure_from(censuses)[ages[0] :]
         projected, notes = projection(censuses, years)
 
-    open_age = int(axis(given, "age")[-1]) if len(given) else max(c.open_age for c in censuses)
+    counted, guess = people_ages(census, given, years), exposure.copy()
+    people_open = np.array([each[-1] for each in counted])
     mx, stray = np.empty_like(exposure), np.zeros_like(exposure)
     registered_age, split_from = np.empty((2, *exposure.shape), dtype=np.int64)
-    thin = []
+    thin, (finer, is_above) = [], np.zeros((2, len(years)), dtype=bool)
     for bounds, own_years, counts in by_grid(deaths, "deaths"):
         columns = np.searchsorted(years, own_years)
         registered_age[:, columns] = group_of(ages, bounds)[:, None]
-        asked = heap_centred(bounds) if options.smooth_heaping else bounds
-        asked = asked[asked <= (options.close_from or TOP_AGE)]
-        grids: dict[tuple[int, ...], list[int]] = {}
+        alike: dict[tuple[tuple[int, ...], ...], list[int]] = {}
         for i, column in enumerate(columns):
+            counted_to = TOP_AGE if is_modelled else people_open[column]
+            asked, above = _asked_ages(bounds, counted_to, options)
             at_risk = regroup(exposure[:, column], asked)
             grid = with_sound_top(asked, merge(counts[:, i], bounds, asked), at_risk, years[column])
-            grids.setdefault(tuple(grid), []).append(i)
-            thin += [int(years[column])] * (len(grid) < len(asked))
-        for key, own in grids.items():
-            grid, chosen = np.array(key), columns[own]
+            is_thin = len(grid) < len(asked)
+            detail = grid if is_thin else np.append(grid, above)
+            alike.setdefault((tuple(grid), tuple(detail), tuple(counted[column])), []).append(i)
+            thin += [int(years[column])] * is_thin
+        for key, own in alike.items():
+            (grid, detail, people), chosen = map(np.array, key), columns[own]
             grouped = merge(counts[:, own], bounds, grid)
+            if not is_modelled:
+                finer[chosen], is_above[chosen] = is_finer(detail, people), detail[-1] > people[-1]
             try:
-                mx[:, chosen], exposure[:, chosen] = split_both(
-                    grouped, grid, exposure[:, chosen], open_age, law=options.law
-                )
+                if finer[chosen[0]]:
+                    fine = merge(counts[:, own], bounds, detail)
+                    mx[:, chosen], exposure[:, chosen] = split_finer(
+                        fine, detail, guess[:, chosen], people, grid[-1], law=options.law
+                    )
+                else:
+                    mx[:, chosen], exposure[:, chosen] = split_both(
+                        grouped, grid, guess[:, chosen], people[-1], law=options.law
+                    )
             except ModelError as error:
                 raise CorrectionError(f"The deaths of {spans(years[chosen])}: {error}") from error
             split_from[:, chosen] = group_of(ages, grid)[:, None]
@@ -117,6 +136,8 @@ def make_register(
                 regroup(exposure[:, chosen], grid) == 0
             )
 
+    errors = law_errors(ages, mx, exposure, split_from[-1], people_open, is_above)
+    notes += _finer_notes(years, people_open, finer, is_above)
     register = Register(
         ages=ages,
         years=years,
@@ -130,8 +151,37 @@ def make_register(
         exposure_is_given=len(given) > 0,
         migrants=_migrants(migration, years) if len(migration) else None,
         exposure_from=None if len(given) else exposure_from,
+        people_open_age=people_open,
+        reshaped=np.divide(exposure, guess, out=np.ones_like(guess), where=guess > 0),
     )
+    doubts = [
+        Doubt("extrapolation", reach, normal_draws("extrapolation", name))
+        for name, reach in errors.items()
+        if reach.any()
+    ]
+    register = replace(register, doubts=[*register.doubts, *doubts])
     return register, notes + _split_notes(register, thin, options)
+
+
+def _asked_ages(bounds: Ints, people_open: int, options: AgeSettings) -> tuple[Ints, Ints]:
+    """The bounds up to the age where the law takes over, and those above that shape the people."""
+    asked = heap_centred(bounds) if options.smooth_heaping else bounds
+    asked = asked[asked <= (options.close_from or TOP_AGE)]
+    old = bounds[bounds >= LOWEST_OPEN_AGE]
+    if asked[-1] <= people_open or not len(old):
+        return asked, asked[:0]
+    top = old[old <= people_open].max(initial=old[0])
+    return np.append(asked[asked < top], top), asked[(asked > top) & (asked <= TOP_AGE)]
+
+
+def _finer_notes(years: Ints, people_open: Ints, finer: Mask, is_above: Mask) -> list[Note]:
+    notes = [
+        Note("finer_deaths.open", years=years[is_above & (people_open == age)], age=age)
+        for age in np.unique(people_open[is_above])
+    ]
+    if (within := finer & ~is_above).any():
+        notes.append(Note("finer_deaths", years=years[within]))
+    return notes
 
 
 def combined(registers: Sequence[Register], what: str) -> Register:
