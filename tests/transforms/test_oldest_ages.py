@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from jadval.models import life_table
 from jadval.models.ungroup import regroup
+from jadval.transforms.corrections.exposure import given_exposure
 from jadval.transforms.corrections.ledger import Ledger
 from jadval.transforms.corrections.people_ages import people_ages
 from jadval.transforms.corrections.register import make_register
@@ -66,6 +67,13 @@ def test_deaths_above_the_peoples_open_age_improve_the_table(deaths, source):
     assert notes["finer_deaths.open"] == {"years": [2000], "age": 75}
     marked = Ledger(register, AgeSettings()).experience(np.ones((1, 1)), None)
     assert marked.filter("is_extrapolated")["age"].to_list() == list(range(75, 101))
+
+
+def test_modelled_deaths_keep_their_rates_above_the_peoples_open_age():
+    given = rows("exposure", PEOPLE, groups(75))
+    deaths = rows("deaths", MX * given_exposure(given, np.array([2000]), 0)[:, 0], SINGLE)
+    register, _ = make_register(deaths, NOTHING, given, NOTHING, AgeSettings(), is_modelled=True)
+    np.testing.assert_allclose(register.mx[:100, 0], MX[:100])
 
 
 def test_each_year_has_its_own_open_age():

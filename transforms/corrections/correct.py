@@ -71,7 +71,9 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
         with _named(population):
             refuse_reversed(counted)
             born = births.get(population)
-            register, more = make_register(rows, counted, given, migration, options.ages, born)
+            register, more = make_register(
+                rows, counted, given, migration, options.ages, born, is_modelled=not has_register
+            )
         if has_register:  # a model life table's rates do not depend on the exposure
             register = with_exposure_doubts(register, population, rows, born)
             more += birth_notes(register, rows, born)
