@@ -133,7 +133,7 @@ INPUTS = (
             "births",
             measures=(Measure("births"),),
             required=(("year",), ("births",)),
-            parts=("month", "county"),
+            parts=("month", "county", "age"),  # the mother's
             has_age=False,
             may_lack_sex=True,
         ),

@@ -5,7 +5,7 @@ cohort shrinks, by age: mortality, net emigration and whatever else two censuses
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -113,6 +113,7 @@ class YoungCohorts:
 
     cohorts: Cohorts
     births: Births
+    _infants: dict[int, float] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def counted(self) -> dict[float, float]:
@@ -169,7 +170,9 @@ class YoungCohorts:
 
     def _implied(self, years: Ints) -> Floats:
         """Births as the censuses alone give them, but for deaths in infancy."""
-        return np.maximum([self.cohorts.at(year + 1.0)[0] for year in years], 1e-9)
+        for year in set(years) - self._infants.keys():
+            self._infants[year] = max(self.cohorts.at(year + 1.0)[0], 1e-9)
+        return np.array([self._infants[year] for year in years])
 
     @cached_property
     def _dying(self) -> Floats:

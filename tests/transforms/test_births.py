@@ -189,3 +189,9 @@ def test_headers_of_births(tmp_path, header):
     born = births().select("year", "births")
     born.columns = header.split(",")
     assert "births_both_sexes" in said(run(tmp_path, born))
+
+
+def test_births_by_the_mothers_age_are_added_up(tmp_path):
+    ages = {"15-29": 0.6, "30+": 0.4, "Total": 1}
+    born = pl.concat(births(share, **{"age of mother": age}) for age, share in ages.items())
+    assert list(said(run(tmp_path, born))) == ["births_level"]
