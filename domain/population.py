@@ -1,5 +1,7 @@
 """A population, and the columns that name it."""
 
+from collections.abc import Iterable
+from itertools import product
 from typing import Literal, NamedTuple, get_args
 
 Sex = Literal["female", "male", "total"]
@@ -18,6 +20,17 @@ class Population(NamedTuple):
     def contains(self, other: "Population") -> bool:
         keys = zip(self, other, EVERYONE, strict=True)
         return all(own in (theirs, whole) for own, theirs, whole in keys)
+
+    def parts(self, among: Iterable["Population"]) -> list["Population"]:
+        """The largest of these that it contains, so that nobody is counted twice."""
+        inside = {key for key in among if self.contains(key)}
+        return sorted(key for key in inside if inside.isdisjoint(key.wider[1:]))
+
+    @property
+    def wider(self) -> list["Population"]:
+        """Itself, and then each population that contains it, up to everyone."""
+        keys = product(*zip(self, EVERYONE, strict=True))
+        return list(dict.fromkeys(map(Population._make, keys)))
 
     @property
     def nation(self) -> "Population":

@@ -2,7 +2,14 @@
 
 _CLOSED_BY_LAW = "In {years:spans}, rates from age {age} follow {law:capitalized}'s law."
 _PROJECTED = "Exposure for {years:spans} is projected from the nearest census."
-_COMPLETE = "With no deaths between two censuses, the register is taken as complete."
+_COMPLETE = (
+    "Nothing measures the register's completeness, so it is taken as complete. That needs two "
+    "censuses within five years of the deaths, or [[child_mortality]]."
+)
+_DRIFT = (
+    "From {first} to {last}, completeness changed by {change:+.0%} ({least:+.0%} to {most:+.0%})"
+)
+_OVERSTATED = "The ages of the old are overstated, which makes their death rates too low. "
 _AS_ADULTS = "With no estimate of their own, ages under five took the adult factor."
 _MIGRATION = (
     "Migration is the likely cause of {period}'s estimate ({completeness:.2f}, with censuses "
@@ -42,7 +49,15 @@ INFO = {
     "national_factor": "It took the national {method} factor.",
     "nearest_completeness": "{years:spans}, outside every pair of censuses, took the nearest's "
     "factor.",
-    "no_estimate": "{reason}",
+    "no_estimate": "{methods:joined} gave no estimate for {period}. {reason}",
+    "national_factor.weighed": "Its completeness was weighed with the nation's, which migration "
+    "between regions does not disturb.",
+    "found_complete": "The register is probably complete for adults (a chance of {chance:.0%}), so "
+    "no deaths were added. The bounds allow that some are missing.",
+    "children_as_registered": "Deaths under five are {ratio:.0%} of those that {source} implies. "
+    "That is within its error, so they were left as registered. child_mortality_error = 0 under "
+    "[coverage] would follow it.",
+    "completeness_drift.measured": _DRIFT + ". The bounds carry that doubt into the forecast.",
     "no_exposure": "{cells:,} cells have nobody at risk, and took the rate of the ages around "
     "them.",
     "projected_exposure": _PROJECTED,
@@ -100,8 +115,8 @@ WARNINGS = {
     "no_fixed_factor": "No fixed factor covers some of ages {ages:spans} in {years:spans}; those "
     "deaths are taken as complete.",
     "no_register": "There is no register: every rate is a model life table's, set by child "
-    "mortality. Adult mortality is not observed, and neither backtests nor intervals carry that "
-    "error.",
+    "mortality. Adult mortality is not observed. The bounds allow for that by judgement, and "
+    "the backtests do not.",
     "no_total.different_cells": "It was not added up: its parts differ in ages or years.",
     "no_total.lacking": "It was not added up: it lacks {key} {names:joined}.",
     "no_total.region_left_out": "With a region left out, no national total is made.",
@@ -110,7 +125,7 @@ WARNINGS = {
     "one_census": "With one census, cohorts are carried by the registered death rates, with no "
     "migration. Add a second census, or give [[exposure]].",
     "open_group_drops": "Rates drop where the open group begins. Ages are probably overstated in "
-    "the population; set close_from under [ages] to a lower age.",
+    "the population. See overstated under [ages].",
     "partial_deaths": "The deaths cover {share:.0%} of {period}; their rates stand for all of it.",
     "poor_fit": "{method} fits poorly in {period}: ages {ages[0]}-{ages[1]} scatter by "
     '{misfit:.2f}. See completeness_points; try ages = "auto" under [coverage].',
@@ -122,7 +137,29 @@ WARNINGS = {
     "regions_differ": "In {years:spans}, the regions' deaths add up to {ratio:.1%} of the "
     "nation's. Unless regions are missing, these are different counts, and the completeness of "
     "one does not hold for the other.",
-    "taken_as_complete": _COMPLETE,
+    "taken_as_complete": _COMPLETE
+    + ' The bounds allow for a usual share of missing deaths; method = "none" under [coverage] '
+    "says that there are none.",
+    "completeness_drift.unsure": _DRIFT
+    + ", judging mostly by the course of the deaths: it takes three censuses to measure that. A "
+    "register that improves looks like mortality that has stopped falling. The bounds carry this "
+    "doubt into the forecast.",
+    "completeness_drift.constant": _DRIFT
+    + ", judging by all the evidence. The method applied does not follow that from year to year, "
+    'so the trend may be wrong. The bounds carry this doubt; method = "combined" under [coverage] '
+    "corrects for it.",
+    "likely_migration.allowed_for": "The censuses show migration that was not supplied. The "
+    "estimate allows for it, at the cost of wider bounds. [[migration]] would narrow them.",
+    "no_census_pair": "No two censuses measure completeness, so it rests on child mortality and "
+    "the empirical method, and its bounds are wide. A second [[census]] would narrow them.",
+    "overstated_ages": _OVERSTATED
+    + "Rates from about age {age} follow the usual pattern, joined to the ages below. That moved "
+    "life expectancy by {e0:+.1f} years at birth and {e65:+.1f} at 65. "
+    'overstated = "keep" under [ages] keeps the ages as reported.',
+    "overstated_ages.kept": _OVERSTATED
+    + "They were kept as reported. The usual pattern from about age {age} would move life "
+    "expectancy by {e0:+.1f} years at birth and {e65:+.1f} at 65. "
+    'overstated = "correct" under [ages] applies it.',
     "unused": "Its [[{section}]] rows were not used, as it has no deaths.",
 }
 

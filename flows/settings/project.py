@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, create_model, model_validator
 from ...domain.inputs import INPUTS, Input
 from ...domain.population import Key
 from ...sources import Calendar, CensusSource, Source
+from ...sources.calendars import YEARS_APART
 from ...transforms.settings.corrections import (
     AgeSettings,
     BrassSettings,
@@ -139,7 +140,13 @@ class Settings(_Sources):
     @property
     def corrections(self) -> CorrectionSettings:
         return CorrectionSettings(
-            self.coverage, self.brass, self.ages, self.smoothing, self.forecast.level
+            self.coverage,
+            self.brass,
+            self.ages,
+            self.smoothing,
+            self.forecast.level,
+            tuple(self.forecast.shock_years),
+            YEARS_APART * (self.project.calendar == "solar_hijri"),
         )
 
     @property

@@ -10,6 +10,7 @@ from ...domain.notes import Message, Note
 from ...domain.population import EVERYONE
 from ...expectations import Blocked, Verdict, validate_corrected, validate_inputs
 from ...transforms.corrections.correct import Corrected, correct
+from ...transforms.corrections.sensitivity import sensitivity
 from ...transforms.corrections.totals import with_totals
 from ...transforms.corrections.wholes import with_wholes
 from ...transforms.frames import Frames, Rows, note_rows
@@ -30,6 +31,7 @@ class Checked:
 
     def rows(self) -> Rows:
         yield from self.corrected.rows()
+        yield "sensitivity", sensitivity(self.corrected.experience, self.corrected.choices)
         yield "notes", self.notes
         yield "validation", self.validation
 

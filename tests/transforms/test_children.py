@@ -5,13 +5,17 @@ import polars as pl
 import pytest
 
 from jadval.domain.errors import CorrectionError
+from jadval.domain.population import EVERYONE
+from jadval.transforms.corrections.child_factors import child_factors
 from jadval.transforms.corrections.children import (
+    ChildEstimate,
     Comparison,
     against_rates,
     against_surveys,
     child_completeness,
 )
 from jadval.transforms.corrections.surveys import Survey
+from jadval.transforms.settings.corrections import CoverageSettings
 
 AGES = np.arange(111)[:, None]
 
@@ -54,13 +58,19 @@ def test_the_narrowest_comparisons_are_interpolated_in_logs(make):
         Comparison(2, 4, 2000.5, 1.2),
     ]
     register = make(years=range(2000, 2004))
-    found, notes = child_completeness(register, comparisons, "The survey", allow_above_one=False)
+    found = child_completeness(register, comparisons, "The survey")
     np.testing.assert_allclose(found[0], [0.4, 0.6, 0.9, 0.9])
-    np.testing.assert_allclose(found[1:, 0], [0.7, 1, 1, np.nan])
-    summary, lacking, capped = (note.message for note in notes)
+    np.testing.assert_allclose(found[1:, 0], [0.7, 1.2, 1.2, np.nan])
+    with pytest.raises(CorrectionError, match="nothing to compare"):
+        child_completeness(register, comparisons[1:2], "The survey")
+
+    estimate = ChildEstimate("The survey", True, found, np.full(4, 0.8), np.zeros(4), 1e6)
+    factors = child_factors(EVERYONE, register, estimate, None, CoverageSettings())
+    np.testing.assert_allclose(factors.completeness[1:5, 0], [0.7, 1, 1, np.nan])
+    summary, lacking, capped = (note.message for note in factors.notes)
     assert (summary.parameters["low"], summary.parameters["high"]) == pytest.approx((0.4, 1.2))
     assert (lacking.parameters["ages"], capped.code) == ([4], "completeness_above_one")
-    allowed = child_completeness(register, comparisons, "The survey", allow_above_one=True)[0]
-    assert allowed[2, 0] == pytest.approx(1.2)
-    with pytest.raises(CorrectionError, match="nothing to compare"):
-        child_completeness(register, comparisons[1:2], "The survey", allow_above_one=False)
+    allowed = CoverageSettings(allow_above_one=True)
+    assert child_factors(EVERYONE, register, estimate, None, allowed).completeness[
+        2, 0
+    ] == pytest.approx(1.2)

@@ -73,7 +73,7 @@ def test_regions_that_trade_migrants_can_take_the_national_factor(tmp_path):
     )
     result = corrected(tmp_path)
     applied = result.completeness.filter("is_applied")
-    assert applied["method"].to_list() == ["national", "ggb"]
+    assert applied["method"].to_list() == ["national", "combined"]
     assert applied["completeness"][0] == pytest.approx(0.8, abs=0.02)
     assert abs(estimates(result, "north")["ggb"] - 0.8) > 0.05
 
@@ -195,7 +195,10 @@ def test_censuses_whose_files_are_swapped(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "says"),
-    [({"span": 1}, "too close together"), ({"census_ages": [0, 15, 65]}, "too few ages")],
+    [
+        ({"span": 1, "more": "[coverage]\nmethod = 'ggb'"}, "too close together"),
+        ({"census_ages": [0, 15, 65]}, "too few ages"),
+    ],
 )
 def test_censuses_that_cannot_serve(tmp_path, options, says):
     write(tmp_path, **options)

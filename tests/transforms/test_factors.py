@@ -10,7 +10,13 @@ from jadval.domain.errors import CorrectionError
 from jadval.domain.population import Population
 from jadval.models.cohorts import Census
 from jadval.models.completeness.methods import CompletenessEstimate
-from jadval.transforms.corrections.completeness import Pair, census_pairs, doubts, time_inside
+from jadval.transforms.corrections.completeness import (
+    Pair,
+    applicable,
+    census_pairs,
+    time_inside,
+    warnings_of,
+)
 from jadval.transforms.corrections.factors import estimated_factors, fixed_factors, spread_by_share
 from jadval.transforms.settings.corrections import (
     AgeSettings,
@@ -119,6 +125,7 @@ def test_fixed_factors_hold_from_their_first_to_their_last_age_and_year(make):
     expected = np.ones((111, 5))
     expected[5:41, 1:4], expected[41:], expected[40:100, 4] = 0.5, 0.7, 0.9
     np.testing.assert_array_equal(factors.completeness, expected)
+    rows = rows.drop("completeness_lower", "completeness_upper")
     assert rows.rows() == [("fixed", 2001, 2003, 0.5, True), ("fixed", 2004, 2004, 0.9, True)]
     assert stated(factors.notes)["no_fixed_factor"]["ages"] == list(range(41))
     everywhere = fixed_factors(make(), [FixedFactor(completeness=0.6)])[0]
@@ -148,10 +155,10 @@ def test_seg_takes_life_expectancy_at_the_open_age_from_the_corrected_rates(make
     assert 0.59 < pair.spread[0] < pair.spread[1] < 0.61
 
 
-def test_censuses_need_two_years_and_a_year_of_deaths_between_them(make):
-    assert census_pairs(make(censuses=censuses(2001.1, 2010)), OPTIONS) == []
+def test_censuses_need_two_years_between_them_and_deaths_that_touch_them(make):
+    assert census_pairs(make(censuses=censuses(2002.2, 2010)), OPTIONS) == []
     with pytest.raises(CorrectionError, match=r"too close together, at 1\.8 years"):
-        census_pairs(make(censuses=censuses(2000, 2001.85)), OPTIONS)
+        applicable(census_pairs(make(censuses=censuses(2000, 2001.85)), OPTIONS), "ggb")
 
 
 @pytest.mark.parametrize(
@@ -168,11 +175,11 @@ def test_censuses_need_two_years_and_a_year_of_deaths_between_them(make):
 )
 def test_each_doubt_starts_at_its_threshold(region, applied, changes, expected):
     pair = replace(pairs(censuses(2000, 2010), applied)[0], **changes)
-    assert list(stated(doubts(pair, "ggb", Population(region, "all", "male")))) == expected
+    assert list(stated(warnings_of(pair, "ggb", Population(region, "all", "male")))) == expected
 
 
 @pytest.mark.parametrize(("seg", "expected"), [(0.71, []), (0.69, ["methods_disagree"])])
 def test_methods_disagree_from_a_tenth_apart(seg, expected):
     (pair,) = pairs(censuses(2000, 2010), estimate(0.8))
     pair.estimates["seg"] = estimate(seg)
-    assert list(stated(doubts(pair, "ggb", Population("all", "all", "male")))) == expected
+    assert list(stated(warnings_of(pair, "ggb", Population("all", "all", "male")))) == expected

@@ -1,61 +1,30 @@
 """The corrections of one population's register, in order."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import product
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
-from ...domain.errors import CorrectionError
-from ...domain.notes import Message, Note
-from ...domain.population import EVERYONE, Population
-from ...models.arrays import Floats
-from ..doubts import Doubt, normal_draws, within_range
-from ..settings.corrections import CorrectionSettings
-from . import children as child
-from .completeness import Pair, census_pairs, doubts, estimate_rows, point_rows
-from .factors import Factors, estimated_factors, fixed_factors, matching, spread_by_share
+from ...domain.notes import Note
+from ...domain.population import Population
+from ...models.arrays import Floats, Mask
+from ...models.completeness.combined.evidence import CHILDHOOD
+from ...models.completeness.methods import METHODS
+from ..doubts import Doubt, scaled
+from .adults import Adults
+from .census_route import model_table_doubts
+from .child_factors import ChildFactors, as_adults_doubt, child_factors
+from .children import ChildEstimate
+from .combined import Weighed
+from .completeness import point_rows
+from .country import Country
+from .factors import Factors, spread_by_share
 from .infants import infant_doubt
 from .ledger import Ledger
-from .register import Register, combined
+from .overstated import PATTERN_FROM, overstatement_doubts, overstatement_note, restated
+from .register import Register
 from .smoothing import floored, moving_average
-from .surveys import surveys
-
-ByPopulation = Mapping[Population, pl.DataFrame]
-
-
-@dataclass(frozen=True)
-class Country:
-    """Every population's data, since one may take a factor from a larger one."""
-
-    registers: Mapping[Population, Register]
-    deaths: ByPopulation
-    child_mortality: ByPopulation
-    children: ByPopulation
-    options: CorrectionSettings
-    has_register: bool
-
-    def register(self, whole: Population) -> Register:
-        """A population's own register, or the sum of those that it contains."""
-        if whole in self.registers:
-            return self.registers[whole]
-        return combined([self.registers[k] for k in self.parts(whole)], f"The factor of {whole}")
-
-    def parts(self, whole: Population) -> list[Population]:
-        parts = [key for key in self.registers if whole.contains(key)]
-        # A part inside another part would be counted twice.
-        return [key for key in parts if not any(k != key and k.contains(key) for k in parts)]
-
-    @cached_property
-    def _pairs(self) -> dict[Population, list[Pair]]:
-        return {}
-
-    def pairs(self, population: Population) -> list[Pair]:
-        if population not in self._pairs:
-            self._pairs[population] = census_pairs(self.register(population), self.options)
-        return self._pairs[population]
+from .weighed_factors import missing_draws
 
 
 @dataclass(frozen=True)
@@ -66,50 +35,48 @@ class Adjusted:
     points: pl.DataFrame
     notes: list[Note]
     doubts: list[Doubt]
-
-
-@dataclass(frozen=True)
-class Adults:
-    """What the censuses say of one population."""
-
-    factors: Factors
-    estimates: pl.DataFrame
-    own_pairs: list[Pair]
-    register: Register  # with the exposure of the raised censuses
-
-
-def assess_adults(country: Country, population: Population) -> Adults:
-    register = country.registers[population]
-    factors, estimates, own_pairs = _adult_factors(country, population)
-    if factors.census_coverage is not None and not register.exposure_is_given:
-        levels = zip(register.censuses, factors.census_coverage, strict=True)
-        raised = [replace(census, people=census.people / level) for census, level in levels]
-        register = register.on_censuses(raised)
-    return Adults(factors, estimates, own_pairs, register)
+    choices: dict[str, Floats]  # the rates under each other choice, at the published ages
 
 
 def adjust(
-    country: Country, population: Population, adults: Mapping[Population, Adults]
+    country: Country,
+    population: Population,
+    adults: Adults,
+    weighed: Weighed | None,
+    children: ChildEstimate | None,
 ) -> Adjusted:
-    own, options = adults[population], country.options
-    register, factors, own_pairs = own.register, own.factors, own.own_pairs
-    ledger, notes = Ledger(country.registers[population], options.ages), list(factors.notes)
-    if register is not ledger.register:
+    options, as_registered = country.options, country.registers[population]
+    register, factors = adults.register, adults.factors
+    ledger = Ledger(as_registered, options.ages)
+    if register is not as_registered:
         ledger.record("census_coverage", register.mx, register.exposure)
 
-    young, more = _child_factors(country, population, adults)
-    notes += more
-    is_young = ~np.isnan(young)
-    mx = register.mx / factors.completeness
-    if options.coverage.spread_by_share and factors.bounds and own_pairs:
-        missing = spread_by_share(register, own_pairs, (mx - register.mx) * register.exposure)
-        at_risk = register.exposure > 0
-        mx[at_risk] = np.maximum(
-            register.mx[at_risk] + missing[at_risk] / register.exposure[at_risk], 0
-        )
+    young = _children(country, population, adults, weighed, children)
+    is_young, mx = ~np.isnan(young.completeness), _completed(adults, country)
     ledger.record("completeness", np.where(is_young, register.mx, mx))
     if is_young.any():
-        ledger.record("child_mortality", np.where(is_young, register.mx / young, mx))
+        ledger.record("child_mortality", np.where(is_young, register.mx / young.completeness, mx))
+    notes = [*factors.notes, *young.notes]
+    doubts = [*scaled(factors.doubts, 1.0 * ~is_young), *young.doubts]
+    doubts += _of_register(register, is_young & young.is_matched, children)
+    choices: dict[str, Floats] = {}
+    if not country.has_register:
+        doubts += model_table_doubts(register.ages)
+
+    if weighed:
+        more, own, choices = _old_ages(ledger, weighed, adults.method, country)
+        notes, doubts = notes + more, doubts + own
+    if is_young.any():
+        choices["children_as_adults"] = np.where(is_young, mx, ledger.mx)
+    applied = _log_correction(as_registered, factors)
+    others = {name: _log_correction(as_registered, each) for name, each in adults.others.items()}
+    if np.ndim(factors.completeness) == 1 and np.ptp(factors.completeness):
+        constant = np.log(factors.completeness)
+        others["constant_completeness"] = applied + constant - constant.mean()
+    for name, other in others.items():
+        choices[name] = np.where(is_young, ledger.mx, ledger.mx * np.exp(other - applied))
+    if country.has_register:
+        choices["as_registered"] = as_registered.mx
 
     if options.smoothing.floor is not None:
         ledger.record("floor", floored(ledger.mx, register.years, options.smoothing.floor))
@@ -118,103 +85,95 @@ def adjust(
         smooth = moving_average(ledger.mx, register.ages, window, options.ages.open_age)
         ledger.record("moving_average", smooth)
 
-    notes += ledger.open_group_warning()
-
     def with_young(adult: Floats) -> Floats:
-        return np.where(is_young, young, adult)
+        return np.where(is_young, young.completeness, adult)
 
     bounds = factors.bounds and (with_young(factors.bounds[0]), with_young(factors.bounds[1]))
-    experience = ledger.experience(with_young(factors.completeness), bounds)
-    doubts = list(register.doubts)
-    if bounds:
-        normal, applied = normal_draws("completeness"), with_young(factors.completeness)
-        doubts += within_range("completeness", applied, bounds, options.level, normal)
     return Adjusted(
-        experience,
-        pl.concat(ledger.steps),
-        own.estimates,
-        point_rows(own_pairs),
-        notes,
-        ledger.on_grid(doubts),
+        experience=ledger.experience(with_young(factors.completeness), bounds),
+        adjustments=pl.concat(ledger.steps),
+        completeness=adults.estimates,
+        points=point_rows(adults.own_pairs),
+        notes=notes + ledger.open_group_warning(),
+        doubts=ledger.on_grid(doubts),
+        choices={name: ledger.grouped(rates) for name, rates in choices.items()},
     )
 
 
-def _adult_factors(
-    country: Country, population: Population
-) -> tuple[Factors, pl.DataFrame, list[Pair]]:
-    """The factors to apply, every estimate as rows, and the population's own pairs of censuses."""
-    register, coverage = country.registers[population], country.options.coverage
-    if not country.has_register:
-        return Factors(), pl.DataFrame(), []
-    method = coverage.method or "ggb"
-    borrows = coverage.national is True or population.region in (coverage.national or [])
-    donor = population.nation if borrows else population
-    is_estimated = method not in ("none", "fixed")
-    notes = []
-    try:
-        own = country.pairs(population)
-    except CorrectionError as error:
-        if is_estimated and donor == population:
-            raise
-        own, notes = [], [Note("no_estimate", reason=str(error))]
-    rows = estimate_rows(own, method if donor == population else None)
-
-    factors = Factors()
-    if method == "fixed":
-        factors, given = fixed_factors(register, matching(coverage.factors, population))
-        rows = pl.concat([rows, given], how="diagonal_relaxed")
-    elif is_estimated and (pairs := country.pairs(donor)):
-        factors = estimated_factors(register, pairs, method, coverage)
-        notes += [note for pair in pairs for note in doubts(pair, method, donor)]
-        if donor != population:
-            taken = estimate_rows(pairs, method).filter("is_applied")
-            rows = pl.concat(
-                [rows, taken.with_columns(method=pl.lit("national"))], how="diagonal_relaxed"
-            )
-            notes.append(Note("national_factor", method=method))
-    elif is_estimated and coverage.method:
-        raise CorrectionError(
-            f"{method} needs two censuses with at least a year of deaths between them. Add a "
-            '[[census]], or set method = "none" or "fixed" under [coverage].'
+def _completed(adults: Adults, country: Country) -> Floats:
+    """The rates with the adults' factor at every age."""
+    register, pairs = adults.register, [pair for pair in adults.own_pairs if pair.is_adjacent]
+    mx = register.mx / adults.factors.completeness
+    is_estimated = adults.method in ("combined", "national", *METHODS)
+    if country.options.coverage.spread_by_share and is_estimated and pairs:
+        missing = spread_by_share(register, pairs, (mx - register.mx) * register.exposure)
+        at_risk = register.exposure > 0
+        mx[at_risk] = np.maximum(
+            register.mx[at_risk] + missing[at_risk] / register.exposure[at_risk], 0
         )
-    elif is_estimated:
-        is_expected = bool(register.censuses) or borrows
-        notes.append(Note("taken_as_complete" if is_expected else "taken_as_complete.no_census"))
-    return replace(factors, notes=factors.notes + notes), rows, own
+    return mx
 
 
-def _child_factors(
-    country: Country, population: Population, adults: Mapping[Population, Adults]
-) -> tuple[Floats, list[Note]]:
-    """Completeness as ages × years, NaN wherever the adult factor holds."""
-    register, adult = adults[population].register, adults[population].factors.completeness
-    young, options = np.full(register.mx.shape, np.nan), country.options
-    if register.ages[0] or not country.has_register:
-        return young, []
-    wider = product(*zip(population, EVERYONE, strict=True))
-    for whole in map(Population._make, wider):
-        if whole not in country.child_mortality and whole not in country.children:
-            continue
-        # Only the rates are compared, so the parts' censuses may differ in date.
-        parts = [replace(adults[key].register, censuses=()) for key in country.parts(whole)]
-        compared = register if whole == population else combined(parts, f"The factor of {whole}")
-        if whole in country.child_mortality:
-            source = Message("child_source.rates")
-            found = child.against_rates(compared, country.child_mortality[whole])
-        else:
-            estimates = surveys(country.children[whole], options.brass)
-            source, found = (
-                Message("child_source.brass"),
-                child.against_surveys(compared, estimates),
-            )
-        if whole != population:
-            source = Message("child_source.wider", source=source, population=whole)
-        young[: child.CHILDHOOD], notes = child.child_completeness(
-            compared, list(found), source, options.coverage.allow_above_one
+def _children(
+    country: Country,
+    population: Population,
+    adults: Adults,
+    weighed: Weighed | None,
+    estimate: ChildEstimate | None,
+) -> ChildFactors:
+    register, factors, coverage = adults.register, adults.factors, country.options.coverage
+    young = ChildFactors(np.full(register.mx.shape, np.nan))
+    if estimate:
+        judged = weighed and coverage.method in (None, "combined") and (weighed.nation or weighed)
+        chance = judged.estimate.chance_complete if judged else None
+        young = child_factors(population, register, estimate, chance, coverage)
+    elif register.ages[0] == 0 and country.has_register:
+        young.notes.extend(infant_doubt(register, factors.completeness, population.sex))
+        if country.child_mortality or country.children:
+            young.notes.append(Note("children_as_adults.not_covered"))
+        elif (factors.completeness != 1).any() and adults.method != "fixed":
+            young.notes.append(Note("children_as_adults.no_source"))
+    if weighed and factors.doubts and adults.method != "fixed":
+        as_adults = np.isnan(young.completeness) & (register.ages < CHILDHOOD)[:, None]
+        young.doubts.append(
+            as_adults_doubt(as_adults.astype(float), missing_draws(weighed, factors))
         )
-        return young, notes
-    notes = infant_doubt(register, adult, population.sex)
-    has_sources = bool(country.child_mortality or country.children)
-    if has_sources or ((adult != 1).any() and options.coverage.method != "fixed"):
-        notes.append(Note(f"children_as_adults.{'not_covered' if has_sources else 'no_source'}"))
-    return young, notes
+    return young
+
+
+def _of_register(register: Register, matched: Mask, children: ChildEstimate | None) -> list[Doubt]:
+    """A rate that is set to an outside estimate for its own year does not depend on the births."""
+    free = np.where(matched & (children.distance <= 0.5), 0.0, 1.0) if children else np.ones((1, 1))
+    return [scaled([d], free)[0] if d.cause == "births" else d for d in register.doubts]
+
+
+def _old_ages(
+    ledger: Ledger, weighed: Weighed, method: str, country: Country
+) -> tuple[list[Note], list[Doubt], dict[str, Floats]]:
+    """Correct overstated ages in the ledger, if they are found and the settings ask for that."""
+    sex, is_found, options = weighed.evidence.sex, weighed.estimate.is_overstated, country.options
+    if not is_found:
+        return [], overstatement_doubts(weighed, False, sex) * weighed.is_in_doubt, {}
+    by_default = options.coverage.method in (None, "combined") and method != "none"
+    is_restated = options.ages.overstated == "correct" if options.ages.overstated else by_default
+    as_reported, from_pattern = ledger.mx, restated(ledger.mx, ledger.exposure, weighed)
+    if is_restated:
+        ledger.record("overstated_ages", from_pattern)
+        ledger.modelled_from = PATTERN_FROM
+    choice = (
+        {"ages_as_reported": as_reported}
+        if is_restated
+        else {"old_ages_from_pattern": from_pattern}
+    )
+    note = overstatement_note(as_reported, from_pattern, sex, is_restated)
+    return [note], overstatement_doubts(weighed, is_restated, sex), choice
+
+
+def _log_correction(register: Register, factors: Factors) -> Floats:
+    """What these factors, and their raising of the censuses, add to the adults' log rates."""
+    correction = -np.log(factors.completeness)
+    if factors.census_coverage is None or register.exposure_is_given:
+        return correction
+    times = [census.time for census in register.censuses]
+    raised: Floats = np.interp(register.years + 0.5, times, np.log(factors.census_coverage))
+    return correction + raised

@@ -11,14 +11,20 @@ from ...domain.errors import CorrectionError
 from ...domain.notes import Message, Note
 from ...domain.population import Population
 from ...models import ModelError
-from ...models.arrays import Floats
+from ...models.arrays import Floats, Ints
 from ...models.brass import ModelTables, both_sexes
 from ...models.ungroup import regroup
+from ..doubts import Doubt, normal_draws
 from ..frames import axis, by_population, cells, labelled
 from ..settings.corrections import CorrectionSettings
 from .censuses import single_age_censuses
 from .exposure import cohort_exposure, given_exposure
 from .surveys import surveys
+
+# Our judgement: standard deviations of log rates, by age. Brass's estimate errs by about a tenth,
+# and adults die much more or less often than their children's mortality implies.
+_CHILD_ERROR = ([5, 60], [0.1, 0.03])
+_ADULT_ERROR = ([4, 15, 50, 90], [0, 0.3, 0.3, 0.12])
 
 
 def modelled_deaths(
@@ -62,6 +68,15 @@ def modelled_deaths(
         note = Note("model_level", family=options.brass.family, levels=found)
         notes.append(note.about(population))
     return pl.concat(frames), [*notes, Note("no_register")]
+
+
+def model_table_doubts(ages: Ints) -> list[Doubt]:
+    young = np.interp(ages, *_CHILD_ERROR)[:, None]
+    adults = np.interp(ages, *_ADULT_ERROR)[:, None]
+    return [
+        Doubt("children", young, normal_draws("child mortality")),
+        Doubt("model life table", adults, normal_draws("model life table")),
+    ]
 
 
 def _levels(

@@ -1,21 +1,25 @@
-"""Completeness under age five, from an outside estimate of child mortality."""
+"""The register under age five, against an outside estimate of child mortality."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ...domain.errors import CorrectionError
-from ...domain.notes import Note
+from ...domain.notes import Message
+from ...domain.population import Population
 from ...domain.words import spans
 from ...models import life_table
 from ...models.arrays import Floats, Mask
-from .register import Register
-from .surveys import Survey
+from ...models.completeness.combined.evidence import CHILDHOOD
+from .country import Country, named
+from .register import Register, combined
+from .surveys import Survey, surveys
 
-CHILDHOOD = 5
-_NEAR_YEARS = 5
+NEAR_YEARS = 5  # an estimate says little of years that are farther from it
 
 
 class Comparison(NamedTuple):
@@ -48,7 +52,7 @@ def against_surveys(register: Register, surveys: Sequence[Survey]) -> Iterator[C
         ratios = []
         for age, qx, time in zip(survey.child_ages, survey.qx, survey.times, strict=True):
             distance = np.abs(register.years + 0.5 - time)
-            if distance.min() <= _NEAR_YEARS and qx > 0:
+            if distance.min() <= NEAR_YEARS and qx > 0:
                 rates = _pooled(register, distance <= max(distance.min(), 1.5))
                 ratios.append(_hazard(rates[:age], 0).sum() / -np.log1p(-qx))
         if ratios:
@@ -56,8 +60,8 @@ def against_surveys(register: Register, surveys: Sequence[Survey]) -> Iterator[C
 
 
 def child_completeness(
-    register: Register, comparisons: Sequence[Comparison], source: str, allow_above_one: bool
-) -> tuple[Floats, list[Note]]:
+    register: Register, comparisons: Sequence[Comparison], source: str
+) -> Floats:
     """Ages 0-4 × years, between the comparisons in time; NaN at an age that none covers."""
     completeness = np.full((CHILDHOOD, len(register.years)), np.nan)
     for age in range(CHILDHOOD):
@@ -72,14 +76,57 @@ def child_completeness(
             f"{source} has nothing to compare with the registered deaths under age {CHILDHOOD} in "
             f"{spans(register.years)}. Check its ages and its year_offset, or leave it out."
         )
-    low, high = np.nanmin(completeness), np.nanmax(completeness)
-    notes = [Note("child_correction", source=source, low=low, high=high)]
-    if len(lacking := np.flatnonzero(np.isnan(completeness[:, 0]))):
-        notes.append(Note("children_as_adults.some_ages", source=source, ages=lacking))
-    if high > 1 and not allow_above_one:
-        notes.append(Note("completeness_above_one.children", source=source))
-        completeness = np.minimum(completeness, 1)
-    return completeness, notes
+    return completeness
+
+
+@dataclass(frozen=True)
+class ChildEstimate:
+    """One population's children against the outside estimate that serves them."""
+
+    source: Message
+    is_own: bool  # the estimate is of this place, and not of a wider one
+    completeness: Floats  # ages 0-4 × years, which may be above 1
+    overall: Floats  # by year, over the ages that it covers
+    distance: Floats  # by year, to the nearest comparison
+    deaths: float  # registered, behind the comparisons
+
+
+def child_estimates(country: Country) -> dict[Population, ChildEstimate]:
+    """For each population that has an estimate of its own, or of a wider one."""
+
+    @cache
+    def compared(whole: Population) -> tuple[Register, Message, list[Comparison]]:
+        # Only the rates are compared, so the parts' censuses may differ in date.
+        parts = [replace(country.registers[k], censuses=()) for k in whole.parts(country.registers)]
+        register = parts[0] if len(parts) == 1 else combined(parts, f"The factor of {whole}")
+        if whole in country.child_mortality:
+            found = against_rates(register, country.child_mortality[whole])
+            return register, Message("child_source.rates"), list(found)
+        found = against_surveys(register, surveys(country.children[whole], country.options.brass))
+        return register, Message("child_source.brass"), list(found)
+
+    estimates, given = {}, {*country.child_mortality, *country.children}
+    for population, own in country.registers.items():
+        whole = next((key for key in population.wider if key in given), None)
+        if whole is None or own.ages[0] or not country.has_register:
+            continue
+        with named(population):
+            register, source, comparisons = compared(whole)
+            if whole != population:
+                source = Message("child_source.wider", source=source, population=whole)
+            by_age = child_completeness(register, comparisons, source)
+        deaths = (register.deaths[:CHILDHOOD].sum(axis=1) + 1e-9) * ~np.isnan(by_age[:, 0])
+        by_age = np.array([np.interp(own.years, register.years, row) for row in by_age])
+        times = np.array([each.time for each in comparisons])
+        estimates[population] = ChildEstimate(
+            source=source,
+            is_own=whole[:2] == population[:2],
+            completeness=by_age,
+            overall=deaths.sum() / np.nansum(deaths[:, None] / by_age, axis=0),
+            distance=np.abs(np.subtract.outer(own.years + 0.5, times)).min(axis=1),
+            deaths=float(deaths.sum()),
+        )
+    return estimates
 
 
 def _pooled(register: Register, years: Mask) -> Floats:

@@ -1,8 +1,9 @@
-"""Completeness of adult deaths between each pair of censuses, by every method."""
+"""Completeness of adult deaths between each pair of censuses, by the published methods."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,8 @@ from ...models.ungroup import regroup
 from ..settings.corrections import CorrectionSettings
 from .register import Register
 
+_LONGEST_SPAN = 21  # years; over more, few of the first census's adults are left
+_TOUCHING = 0.1  # years; a census on the last day of a year belongs to the next year too
 _GROUPING_ERROR = 0.015  # what five-year groups cost all the methods alike, on exact data
 # The thresholds of the warnings are our own judgement. None of them changes a number.
 _DISAGREEMENT = 0.1  # between the methods' completeness
@@ -30,7 +33,7 @@ _MOSTLY_COVERED = 0.9  # share of the time between two censuses that has deaths
 
 @dataclass(frozen=True)
 class Pair:
-    """Two censuses in turn, and what they say of the deaths between them."""
+    """Two censuses, and what they say of the deaths between them."""
 
     first: Census
     second: Census
@@ -38,6 +41,8 @@ class Pair:
     has_migration: bool
     estimates: dict[str, CompletenessEstimate]
     spread: tuple[float, float]  # over methods and age ranges
+    failures: dict[str, str] = field(default_factory=dict)  # why a method gave no estimate
+    is_adjacent: bool = True
 
     def __str__(self) -> str:
         return f"{int(self.first.time)}-{int(self.second.time)}"
@@ -55,31 +60,57 @@ def time_inside(years: Ints, first: Census, second: Census) -> Floats:
 
 
 def census_pairs(register: Register, options: CorrectionSettings) -> list[Pair]:
-    """Each pair of censuses with at least a year of deaths between them."""
+    """Each pair of censuses with at least a year of deaths between them.
+
+    If there is none, deaths of a census year will do. A method that fails leaves its reason.
+    """
+    censuses, is_combined = register.censuses, options.coverage.method in (None, "combined")
+    spans = [
+        (first, second, later == number + 1)
+        for (number, first), (later, second) in combinations(enumerate(censuses), 2)
+        if later == number + 1 or (is_combined and second.time - first.time < _LONGEST_SPAN)
+    ]
+    with_deaths = [each for each in spans if time_inside(register.years, *each[:2]).sum() >= 1]
     pairs = []
-    for first, second in pairwise(register.censuses):
-        name, span = f"{int(first.time)} and {int(second.time)}", second.time - first.time
-        if span < MIN_SPAN - 0.1:
-            raise CorrectionError(
-                f"The censuses of {name} are too close together, at {span:.1f} years: estimating "
-                f"completeness needs {MIN_SPAN} or more. Leave one out, or set method = "
-                '"none" under [coverage].'
-            )
-        if time_inside(register.years, first, second).sum() >= 1:
-            try:
-                pairs.append(_pair(register, first, second, options))
-            except ModelError as error:
-                raise CorrectionError(
-                    f"Completeness cannot be estimated between the censuses of {name}. {error} "
-                    "Change ages or method under [coverage]."
-                ) from error
+    for first, second, is_adjacent in with_deaths or spans:
+        try:
+            if _years_used(register.years, first, second).any():
+                pairs.append(
+                    replace(_pair(register, first, second, options), is_adjacent=is_adjacent)
+                )
+        except (ModelError, CorrectionError) as error:
+            failures: dict[str, str] = dict.fromkeys(METHODS, str(error))
+            pairs.append(Pair(first, second, 0, False, {}, (0, 0), failures, is_adjacent))
     return pairs
+
+
+def applicable(pairs: Sequence[Pair], method: str) -> list[Pair]:
+    """The adjacent pairs. It is an error if the method failed on one."""
+    adjacent = [pair for pair in pairs if pair.is_adjacent]
+    for pair in adjacent:
+        if method not in pair.estimates:
+            raise CorrectionError(
+                f"{method} cannot estimate completeness between the censuses of {pair}. "
+                f'{pair.failures[method]} Change ages under [coverage], or set method = "combined".'
+            )
+    return adjacent
+
+
+def _years_used(years: Ints, first: Census, second: Census) -> Floats:
+    """Each year's time between the censuses. With none, a year that touches them stands in."""
+    inside = time_inside(years, first, second)
+    touches = (years <= second.time + _TOUCHING) & (years + 1 >= first.time - _TOUCHING)
+    return inside if inside.any() else touches.astype(float)
 
 
 def _pair(register: Register, first: Census, second: Census, options: CorrectionSettings) -> Pair:
     if register.ages[0]:
         raise ModelError(f"The deaths have too few ages: they start at {register.ages[0]}, not 0.")
-    inside, span = time_inside(register.years, first, second), second.time - first.time
+    inside, span = _years_used(register.years, first, second), second.time - first.time
+    if span < MIN_SPAN - _TOUCHING:
+        raise ModelError(
+            f"They are too close together, at {span:.1f} years, and {MIN_SPAN} or more are needed."
+        )
     weights = inside / inside.sum()
     top = min(first.open_age, second.open_age, register.split_from[-1, inside > 0].min())
     grid = np.arange(0, top + 1, 5)
@@ -96,14 +127,19 @@ def _pair(register: Register, first: Census, second: Census, options: Correction
 
     coverage = options.coverage
     e_open = coverage.open_life_expectancy or from_own_table
-    estimates: dict[str, CompletenessEstimate] = {
-        method: estimate(data, method, coverage.ages, line=coverage.line, e_open=e_open)
-        for method in METHODS
-    }
-    others = alternatives(data, line=coverage.line, e_open=e_open)
-    values = [*others, *(each.completeness for each in estimates.values())]
-    low, high = np.quantile(values, [(1 - options.level) / 2, (1 + options.level) / 2])
-    return Pair(first, second, covered, data.migrants is not None, estimates, (low, high))
+    estimates, failures = dict[str, CompletenessEstimate](), dict[str, str]()
+    for method in METHODS:
+        try:
+            estimates[method] = estimate(
+                data, method, coverage.ages, line=coverage.line, e_open=e_open
+            )
+        except ModelError as error:
+            failures[method] = str(error)
+    values = [each.completeness for each in estimates.values()]
+    with suppress(ModelError):
+        values += list(alternatives(data, line=coverage.line, e_open=e_open))
+    low, high = np.quantile(values or [0], [(1 - options.level) / 2, (1 + options.level) / 2])
+    return Pair(first, second, covered, data.migrants is not None, estimates, (low, high), failures)
 
 
 def _migrants(register: Register, inside: Floats, grid: Ints) -> Floats | None:
@@ -118,7 +154,14 @@ def _migrants(register: Register, inside: Floats, grid: Ints) -> Floats | None:
     return regroup(between @ inside[inside > 0] / inside.sum(), grid)
 
 
-def doubts(pair: Pair, method: str, population: Population) -> Iterator[Note]:
+def failure_notes(pairs: Sequence[Pair]) -> Iterator[Note]:
+    for pair in pairs:
+        for reason in dict.fromkeys(pair.failures.values()):
+            methods = [method for method, why in pair.failures.items() if why == reason]
+            yield Note("no_estimate", methods=methods, period=pair, reason=reason)
+
+
+def warnings_of(pair: Pair, method: str, population: Population) -> Iterator[Note]:
     """Reasons not to trust the estimate that is applied."""
     applied = pair.estimates[method]
     values = {name: each.completeness for name, each in pair.estimates.items()}
@@ -138,14 +181,13 @@ def doubts(pair: Pair, method: str, population: Population) -> Iterator[Note]:
         yield Note("partial_deaths", share=pair.covered, period=pair)
 
 
-def estimate_rows(pairs: Sequence[Pair], applied: str | None) -> pl.DataFrame:
+def estimate_rows(pairs: Sequence[Pair]) -> pl.DataFrame:
     return pl.DataFrame(
         {
             **_key(pair, method),
             "completeness": each.completeness,
             "completeness_lower": pair.interval(method)[0],
             "completeness_upper": pair.interval(method)[1],
-            "is_applied": method == applied,
             "age_from": each.ages[0],
             "age_to": each.ages[1],
             "census_ratio": each.census_ratio,

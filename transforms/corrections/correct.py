@@ -1,8 +1,7 @@
 """From validated cells to the experience behind the tables."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -12,14 +11,19 @@ from ...domain.population import POPULATION, Population
 from ..doubts import Doubt
 from ..frames import Frames, Rows, by_population, labelled
 from ..settings.corrections import CorrectionSettings, CoverageSettings
-from .adjust import Country, adjust, assess_adults
+from .adjust import adjust
+from .adults import assess_adults
 from .births import birth_notes, births_by_population
 from .census_route import modelled_deaths
 from .censuses import census_quality, refuse_reversed
+from .children import child_estimates
+from .combined import weigh_all
+from .country import Country, named
 from .exposure_doubts import with_exposure_doubts
 from .factors import matching
 from .ledger import step_columns
 from .register import make_register
+from .sensitivity import Choices
 from .unknowns import spread_unknown_ages, spread_unknown_sex
 
 
@@ -32,6 +36,7 @@ class Corrected:
     census_quality: pl.DataFrame
     notes: list[Note]
     doubts: dict[Population, list[Doubt]]
+    choices: Choices
 
     def rows(self) -> Rows:
         """Each frame is published as the view of its own name."""
@@ -68,7 +73,7 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
     registers, notes = {}, notes + more
     for population, rows in registered.items():
         counted, given, migration = (parts.get(population, empty) for parts, empty in others)
-        with _named(population):
+        with named(population):
             refuse_reversed(counted)
             born = births.get(population)
             register, more = make_register(
@@ -83,14 +88,21 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
         notes += [Note("unused", section=name).about(key) for key in parts if key not in registers]
 
     young = by_population(cells["child_mortality"]), by_population(cells["children_ever_born"])
-    country = Country(registers, registered, *young, options, has_register)
+    open_ages = {key: max(rows["age"]) for key, rows in by_population(exposure).items()}
+    country = Country(registers, open_ages, *young, options, has_register)
+    children = child_estimates(country)
+    weighed = weigh_all(country, children)
     adults, adjusted = {}, {}
-    for population in registers:
-        with _named(population):
-            adults[population] = assess_adults(country, population)
-    for population in registers:
-        with _named(population):
-            adjusted[population] = adjust(country, population, adults)
+    for key in registers:
+        with named(key):
+            adults[key] = assess_adults(country, key, weighed.get(key), children.get(key))
+    # The children are compared again, on the censuses as they were raised.
+    raised = replace(country, registers={key: each.register for key, each in adults.items()})
+    children = child_estimates(raised)
+    for population, own in adults.items():
+        with named(population):
+            found = weighed.get(population), children.get(population)
+            adjusted[population] = adjust(country, population, own, *found)
         notes += [note.about(population) for note in adjusted[population].notes]
 
     def gathered(name: str) -> pl.DataFrame:
@@ -110,15 +122,8 @@ def correct(cells: Frames, options: CorrectionSettings) -> Corrected:
         quality,
         notes,
         {key: each.doubts for key, each in adjusted.items()},
+        {key: each.choices for key, each in adjusted.items()},
     )
-
-
-@contextmanager
-def _named(population: Population) -> Iterator[None]:
-    try:
-        yield
-    except CorrectionError as error:
-        raise CorrectionError(f"{population}: {error}", population) from error
 
 
 def _without_unknowns(

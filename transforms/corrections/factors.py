@@ -10,12 +10,13 @@ from ...domain.errors import CorrectionError
 from ...domain.notes import Message, Note
 from ...domain.population import Population
 from ...models.arrays import Floats, Ints
+from ..doubts import Doubt
 from ..settings.corrections import CoverageSettings, FixedFactor
 from .completeness import Pair, time_inside
 from .register import Register
 
 _ADULT_AGE = 40  # a fixed factor that covers this age is listed as the adults'
-_CREDIBLE = (0.1, 3.0)  # beyond these, the inputs are more likely mismatched than incomplete
+CREDIBLE = (0.1, 3.0)  # beyond these, the inputs are more likely mismatched than incomplete
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Factors:
     bounds: tuple[Floats, Floats] | None = None
     census_coverage: Floats | None = None  # for each census; the most complete has 1
     notes: list[Note] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 def estimated_factors(
@@ -45,7 +47,7 @@ def estimated_factors(
     scales = [[max(level_at[pair.first.time], level_at[pair.second.time])] for pair in pairs]
     estimates = np.array([[p.estimates[method].completeness, *p.interval(method)] for p in pairs])
     for pair, value in zip(pairs, estimates[:, 0], strict=True):
-        if not _CREDIBLE[0] < value < _CREDIBLE[1]:
+        if not CREDIBLE[0] < value < CREDIBLE[1]:
             raise CorrectionError(
                 f"{method} puts completeness in {pair} at {value:.2f}, which is not credible. "
                 "Check that the censuses are not in the wrong order, and count the same people "
@@ -59,11 +61,19 @@ def estimated_factors(
     shares, outside = _shares(register.years, pairs)
     if len(outside):
         notes.append(Note("nearest_completeness", years=outside))
-    if (levels < 1).any() and not register.exposure_is_given:
-        raised = [Message("raised_by", year=int(t), by=1 / k - 1) for t, k in own.items() if k < 1]
-        notes.append(Note("census_raised", censuses=raised))
+    notes += raised_notes(register, levels)
     central, lower, upper = 1 / (1 / values.T @ shares)
     return Factors(central, (lower, upper), levels, notes)
+
+
+def raised_notes(register: Register, levels: Floats) -> list[Note]:
+    raised = [
+        Message("raised_by", year=int(census.time), by=1 / level - 1)
+        for census, level in zip(register.censuses, levels, strict=True)
+        if level < 1
+    ]
+    is_raised = raised and not register.exposure_is_given
+    return [Note("census_raised", censuses=raised)] if is_raised else []
 
 
 def _shares(years: Ints, pairs: Sequence[Pair]) -> tuple[Floats, Ints]:
@@ -93,20 +103,34 @@ def matching(factors: Sequence[FixedFactor], population: Population) -> list[Fix
 def fixed_factors(register: Register, own: Sequence[FixedFactor]) -> tuple[Factors, pl.DataFrame]:
     """The user's factors, and those for adults as rows of the completeness table."""
     completeness = np.full(register.mx.shape, np.nan)
+    lower, upper = np.ones_like(completeness), np.ones_like(completeness)
     rows = []
     for factor in own:
         ages, years = factor.ages or (0, 999), factor.years or (0, 9999)
         # An age at the top of the table is open, so a range that reaches it runs on.
         in_ages = (register.ages >= ages[0]) & ((register.ages <= ages[1]) | (ages[1] >= 100))
         in_years = (register.years >= years[0]) & (register.years <= years[1])
-        completeness[np.ix_(in_ages, in_years)] = factor.completeness
+        cells = np.ix_(in_ages, in_years)
+        completeness[cells] = factor.completeness
+        lower[cells], upper[cells] = factor.range or (factor.completeness, factor.completeness)
         if in_years.any() and ages[0] <= max(_ADULT_AGE, register.ages[0]) <= ages[1]:
             first, last = register.years[in_years][[0, -1]].tolist()
-            rows.append(("fixed", first, last, factor.completeness, True))
+            rows.append(
+                ("fixed", first, last, factor.completeness, *(factor.range or (None, None)), True)
+            )
     notes = []
     if (unset := np.isnan(completeness)).any():
         unset_ages, unset_years = register.ages[unset.any(1)], register.years[unset.any(0)]
         notes.append(Note("no_fixed_factor", ages=unset_ages, years=unset_years))
-    columns = ["method", "start_year", "end_year", "completeness", "is_applied"]
+    columns = [
+        "method",
+        "start_year",
+        "end_year",
+        "completeness",
+        "completeness_lower",
+        "completeness_upper",
+        "is_applied",
+    ]
     frame = pl.DataFrame(rows, columns, orient="row")
-    return Factors(np.where(unset, 1, completeness), notes=notes), frame
+    bounds = (lower, upper) if any(factor.range for factor in own) else None
+    return Factors(np.where(unset, 1, completeness), bounds, notes=notes), frame

@@ -9,7 +9,7 @@ import polars as pl
 from ...domain.notes import Note
 from ...models import life_table
 from ...models.arrays import Floats, Ints
-from ...models.ungroup import regroup
+from ...models.ungroup import TOP_AGE, regroup
 from ..doubts import Doubt
 from ..frames import cells
 from ..settings.corrections import AgeSettings
@@ -26,6 +26,7 @@ ADJUSTMENTS = (
     "census_coverage",
     "completeness",
     "child_mortality",
+    "overstated_ages",
     "floor",
     "moving_average",
 )
@@ -45,6 +46,7 @@ class Ledger:
         self.grid = (
             register.ages[register.ages <= options.open_age] if options.single else self.model_ages
         )
+        self.modelled_from = TOP_AGE + 1  # the age from which a pattern replaced the rates
         self.steps: list[pl.DataFrame] = []
         self.mx, self.exposure = register.mx, register.exposure
         self._stray = np.where(register.exposure == 0, register.deaths, 0)
@@ -81,7 +83,8 @@ class Ledger:
                 "registered_deaths": regroup(register.deaths, self.grid),
                 "is_projected": register.is_projected,
                 "is_split": is_split,
-                "is_extrapolated": is_split & (source[at] == source[-1]),
+                "is_extrapolated": is_split & (source[at] == source[-1])
+                | (self.grid >= self.modelled_from)[:, None],
                 "model_age": group_of(self.grid, self.model_ages)[:, None],
             }
         )
@@ -91,6 +94,12 @@ class Ledger:
         weights = self.mx * self.exposure + 1e-12
         total = regroup(weights, self.grid)
         return [replace(d, reach=regroup(d.reach * weights, self.grid) / total) for d in doubts]
+
+    def grouped(self, mx: Floats) -> Floats:
+        """Rates at single ages, as those of the published groups."""
+        exposure, first = regroup(self.exposure, self.grid), mx[self.grid - self.grid[0]]
+        deaths = regroup(mx * self.exposure, self.grid)
+        return np.asarray(np.divide(deaths, exposure, out=first, where=exposure > 0), dtype=float)
 
     def open_group_warning(self) -> list[Note]:
         """An open group's one rate reflects its age structure, which a low open age lets matter."""
@@ -105,13 +114,10 @@ class Ledger:
         return [Note(key, age=self.grid[-1], error=abs(error))]
 
     def _on_grid(self) -> dict[str, Floats]:
-        exposure = regroup(self.exposure, self.grid)
-        expected = regroup(self.mx * self.exposure, self.grid)
-        mx = self.mx[self.grid - self.grid[0]]
         return {
-            "deaths": expected + regroup(self._stray, self.grid),
-            "exposure": exposure,
-            "mx": np.divide(expected, exposure, out=mx, where=exposure > 0),
+            "deaths": regroup(self.mx * self.exposure, self.grid) + regroup(self._stray, self.grid),
+            "exposure": regroup(self.exposure, self.grid),
+            "mx": self.grouped(self.mx),
         }
 
     def _rows(self, columns: dict[str, np.ndarray]) -> pl.DataFrame:

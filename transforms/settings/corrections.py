@@ -13,23 +13,36 @@ class FixedFactor(SettingsSection):
     """Your own completeness, for `method = "fixed"`. Where several match a cell, the last holds."""
 
     completeness: float = Field(gt=0.05, le=2, description="Share of deaths registered, as 0.85.")
+    range: tuple[float, float] | None = Field(
+        default=None,
+        description="The least and the most that it may be, as `[0.8, 0.9]`. The published bounds "
+        "then carry that doubt.",
+    )
     sex: Sex | None = Field(default=None, description="Default: all.")
     region: str | None = Field(default=None, description="Default: all.")
     area: str | None = Field(default=None, description="Default: all.")
     years: Range | None = Field(default=None, description="First and last year. Default: all.")
     ages: Range | None = Field(default=None, description="First and last age. Default: all.")
 
+    @model_validator(mode="after")
+    def _range_holds_the_factor(self) -> Self:
+        if self.range and not 0 < self.range[0] <= self.completeness <= self.range[1]:
+            raise ValueError("range must be above 0 and hold the completeness, the lower end first")
+        return self
+
 
 class CoverageSettings(SettingsSection):
     """Completeness of the registration of adult deaths."""
 
-    method: Literal["none", "fixed", "ggb", "seg", "ggb_seg"] | None = Field(
-        default=None,
-        description="The estimate to apply. Default: `ggb` given two censuses, else `none`.",
+    method: Literal["combined", "ggb", "seg", "ggb_seg", "adair_lopez", "fixed", "none"] | None = (
+        Field(
+            default=None,
+            description="The [estimate](completeness.md) to apply. Default: `combined`.",
+        )
     )
     ages: Range | Literal["auto"] = Field(
         default=(5, 65),
-        description='First and last five-year group of the fit, by lower bound, or `"auto"`.',
+        description='For `ggb` and `seg`: the first and last five-year group, or `"auto"`.',
     )
     line: Literal["sd_ratio", "ols", "tls"] = Field(
         default="sd_ratio", description="How growth balance fits its line."
@@ -49,6 +62,13 @@ class CoverageSettings(SettingsSection):
     spread_by_share: bool = Field(
         default=False,
         description="Spread a period's missing deaths over its years by their shares of deaths.",
+    )
+    child_mortality_error: float = Field(
+        default=0.08,
+        ge=0,
+        le=0.5,
+        description="Standard error of the outside estimate of child mortality, as a share of it. "
+        "0 takes it as exact.",
     )
     factors: list[FixedFactor] = Field(default=[])
 
@@ -90,6 +110,12 @@ class AgeSettings(SettingsSection):
         le=110,
         description="Use the law from this age up. Default: only in the registered open group.",
     )
+    overstated: Literal["correct", "keep"] | None = Field(
+        default=None,
+        description="Where ages are [found to be overstated](completeness.md#overstated-ages): "
+        "take the old ages from a pattern, or only warn. Default: `correct` if `combined` "
+        "estimates completeness.",
+    )
     smooth_heaping: bool = Field(
         default=False, description="Smooth heaped single ages in censuses and deaths."
     )
@@ -115,4 +141,6 @@ class CorrectionSettings:
     ages: AgeSettings
     smoothing: SmoothingSettings
     level: float  # of the interval for completeness
+    shock_years: tuple[int, ...] = ()
+    to_gregorian: int = 0  # years to add to the project's
     left_out: tuple[str, ...] = ()  # regions that the settings may name, but whose data were bad

@@ -35,7 +35,9 @@ MX = Column("mx", "DOUBLE", "Central death rate", "deaths per person-year")
 
 ORIGIN = (
     Column("is_split", "BOOLEAN", "The rate was split out of a wider registered group"),
-    Column("is_extrapolated", "BOOLEAN", "It was split out of the open group, by a fitted law"),
+    Column(
+        "is_extrapolated", "BOOLEAN", "It comes from a law: in an open group, or at overstated ages"
+    ),
 )
 REGISTERED_AGE = Column("registered_age", "INTEGER", "Lower bound of its registered group", "years")
 EXPOSURE = Column("exposure", "DOUBLE", "Central exposure to risk", "person-years")

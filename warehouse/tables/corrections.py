@@ -59,7 +59,11 @@ ADJUSTMENTS = Table(
 )
 
 CENSUS_PAIR = (
-    Column("method", "VARCHAR", "ggb, seg or ggb_seg; national or fixed where that was applied"),
+    Column(
+        "method",
+        "VARCHAR",
+        "combined, ggb, seg, ggb_seg or adair_lopez; national or fixed where that was applied",
+    ),
     Column("start_year", "INTEGER", "Year of the first census", "year"),
     Column("end_year", "INTEGER", "Year of the second census", "year"),
 )

@@ -1,0 +1,140 @@
+"""The posterior of a model that is linear and normal once a few discrete choices are made.
+
+Each combination of choices is weighed by how well it predicts the observations. A choice is a
+level of something that acts non-linearly, or the size of a kind of error. So tidy data get a sharp
+estimate, and data with signs of a large error get a wide one.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cho_solve
+from scipy.linalg.lapack import dpotrf, dtrtrs
+from scipy.special import softmax
+
+from ..arrays import Floats, Ints
+
+Choice = tuple[int, ...]
+_NEGLIGIBLE = 6.0  # in log weight below the best: 1 in 400
+
+
+@dataclass(frozen=True)
+class Linear:
+    """Observations less their expected values, as a sum of effects and independent noise."""
+
+    residuals: Floats
+    variances: Floats  # of the noise
+    effects: Mapping[str, Floats]  # for each cause: observations × its standard normal terms
+
+
+@dataclass(frozen=True)
+class Draws:
+    states: Ints  # the position on each axis of states: axes × draws
+    sizes: dict[str, Floats]  # of each cause whose size is chosen
+    terms: dict[str, Floats]  # of each cause, times its size: terms × draws
+
+
+def posterior(
+    linear: Callable[[Choice], Linear],
+    constant: Mapping[str, Floats],
+    states: Sequence[Floats],
+    sizes: Mapping[str, Mapping[float, float]],
+    count: int,
+    rng: np.random.Generator,
+) -> Draws:
+    """`states` has the prior weights along each axis that `linear` takes a position on.
+
+    `constant` has the effects of other causes, which no state changes. `sizes` has, for some
+    causes of either kind, each multiple of its effects with its prior weight.
+    """
+    axes = len(states)
+    priors = [*states, *(np.array(list(each.values())) for each in sizes.values())]
+    constant_grams = {cause: effect @ effect.T for cause, effect in constant.items()}
+
+    @cache
+    def system(state: Choice) -> tuple[Linear, dict[str, Floats], Floats]:
+        own = linear(state)
+        grams = constant_grams | {cause: effect @ effect.T for cause, effect in own.effects.items()}
+        fixed = sum((g for cause, g in grams.items() if cause not in sizes), np.diag(own.variances))
+        own = replace(own, effects={**constant, **own.effects})
+        return own, {cause: grams[cause] for cause in sizes}, fixed
+
+    def multiples(choice: Choice) -> dict[str, float]:
+        return {c: list(sizes[c])[i] for c, i in zip(sizes, choice[axes:], strict=True)}
+
+    def root(choice: Choice) -> Floats:
+        _, grams, fixed = system(choice[:axes])
+        covariance = sum((size**2 * grams[c] for c, size in multiples(choice).items()), fixed)
+        return np.asarray(dpotrf(covariance, lower=True)[0])
+
+    def log_weight(choice: Choice) -> float:
+        lower = root(choice)
+        whitened = dtrtrs(lower, system(choice[:axes])[0].residuals, lower=True)[0]
+        prior = sum(np.log(weights[i]) for weights, i in zip(priors, choice, strict=True))
+        return float(prior - whitened @ whitened / 2 - np.log(np.diag(lower)).sum())
+
+    middle = tuple(len(each) // 2 for each in sizes.values())
+    # Every second state will do to start from, but the likeliest must be among them.
+    first_looks = ({*np.flatnonzero(each)[::2].tolist(), int(each.argmax())} for each in states)
+    weights = _explore(log_weight, [(*state, *middle) for state in product(*first_looks)], priors)
+    choices = sorted(weights)
+    # Evenly spaced, so that the choices' shares add no chance of their own.
+    shares = np.cumsum(softmax([weights[choice] for choice in choices]))
+    picked = rng.permutation(np.searchsorted(shares, (np.arange(count) + 0.5) / count))
+
+    first = system(choices[0][:axes])[0]
+    terms = {c: rng.standard_normal((len(e.T), count)) for c, e in first.effects.items()}
+    noise = rng.standard_normal((len(first.residuals), count))
+    for number in np.unique(picked):
+        choice, columns = choices[number], picked == number
+        own, size = system(choice[:axes])[0], multiples(choice)
+        # Draws from the prior, moved by what they fail to explain (Matheron's rule).
+        left = own.residuals[:, None] - np.sqrt(own.variances)[:, None] * noise[:, columns]
+        for cause, effect in own.effects.items():
+            terms[cause][:, columns] *= size.get(cause, 1)
+            left -= effect @ terms[cause][:, columns]
+        pull = cho_solve((root(choice), True), left, check_finite=False)
+        for cause, effect in own.effects.items():
+            terms[cause][:, columns] += size.get(cause, 1) ** 2 * effect.T @ pull
+    chosen = np.array(choices)[picked].T
+    drawn = {c: np.array(list(sizes[c]))[i] for c, i in zip(sizes, chosen[axes:], strict=True)}
+    return Draws(chosen[:axes], drawn, terms)
+
+
+def _explore(
+    log_weight: Callable[[Choice], float], starts: Sequence[Choice], priors: Sequence[Floats]
+) -> dict[Choice, float]:
+    """The weights of all choices that matter, found by spreading out from the best."""
+    weights = {choice: log_weight(choice) for choice in starts}
+    waiting = set(weights)
+    while waiting:
+        best = max(waiting, key=lambda choice: (weights[choice], choice))
+        if weights[best] < max(weights.values()) - _NEGLIGIBLE:
+            break
+        waiting.remove(best)
+        for choice in _neighbours(best, priors):
+            if choice not in weights:
+                weights[choice] = log_weight(choice)
+                waiting.add(choice)
+    return weights
+
+
+def _neighbours(choice: Choice, priors: Sequence[Floats]) -> Iterator[Choice]:
+    for axis, step in product(range(len(priors)), (-1, 1)):
+        if 0 <= choice[axis] + step < len(priors[axis]) and priors[axis][choice[axis] + step]:
+            yield (*choice[:axis], choice[axis] + step, *choice[axis + 1 :])
+
+
+def stacked(blocks: Sequence[Mapping[str, Floats]], rows: Sequence[int]) -> dict[str, Floats]:
+    """The effects on blocks of observations, as effects on them all."""
+    ends = np.cumsum(rows)
+    effects: dict[str, Floats] = {}
+    for block, end in zip(blocks, ends, strict=True):
+        for cause, effect in block.items():
+            if cause not in effects:
+                effects[cause] = np.zeros((ends[-1], effect.shape[1]))
+            effects[cause][end - len(effect) : end] = effect
+    return effects
