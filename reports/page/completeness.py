@@ -14,6 +14,7 @@ from .words import ABSENT, METHOD_NAMES, heading, interval, number, period_of
 
 _YEARLY = "adair_lopez"  # the method with an estimate for each year
 _MARKS = {"combined": INK, "ggb": "#4d7358", "seg": GREY, "ggb_seg": "#7a5c99", _YEARLY: "#a88418"}
+_APART = {"seg": -0.15, "ggb_seg": 0.15}  # years; marks that agree would hide each other
 
 
 def completeness(published: PublishedVersion) -> ReportSection:
@@ -74,7 +75,8 @@ def _by_year(published: PublishedVersion, population: Population) -> Iterator[Fi
             middles = (own["start_year"] + own["end_year"]) / 2
             periods = [period_of(*each) for each in own.select("start_year", "end_year").rows()]
             values, is_yearly = own["completeness"] * 100, method == _YEARLY
-            chart.points(_name(method), middles, values, mark, hollow=is_yearly, text=periods)
+            at = middles + _APART.get(method, 0)
+            chart.points(_name(method), at, values, mark, hollow=is_yearly, text=periods)
             years += [int(min(middles)), round(max(middles))]
     chart.rule(100)
     chart.years(years)

@@ -14,7 +14,7 @@ _CHOICES = {
     "as_registered": "Deaths as registered",
     **{method: f"By {name}" for method, name in METHOD_NAMES.items()},
     "combined": "By the combined estimate",
-    "constant_completeness": "One completeness for all years",
+    "constant_completeness": "Constant completeness",
     "children_as_adults": "Children as complete as adults",
     "ages_as_reported": "Old ages as reported",
     "old_ages_from_pattern": "Old ages from a pattern",
