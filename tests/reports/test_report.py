@@ -37,6 +37,7 @@ HEADINGS = [
     "Population pyramids",
     "Completeness of registration",
     "Registered and corrected rates",
+    "Sensitivity to other choices",
     "Ranking of the models",
     "Residuals",
     "Forecast",
