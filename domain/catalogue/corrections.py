@@ -7,7 +7,7 @@ _COMPLETE = (
     "censuses within five years of the deaths, or [[child_mortality]]."
 )
 _DRIFT = (
-    "From {first} to {last}, completeness changed by {change:+.0%} ({least:+.0%} to {most:+.0%})"
+    "From {first} to {last}, completeness changed by {change:+z.0%} ({least:+z.0%} to {most:+z.0%})"
 )
 _OVERSTATED = "The ages of the old are overstated, which makes their death rates too low. "
 _AS_ADULTS = "With no estimate of their own, ages under five took the adult factor."
@@ -154,11 +154,11 @@ WARNINGS = {
     "the empirical method, and its bounds are wide. A second [[census]] would narrow them.",
     "overstated_ages": _OVERSTATED
     + "Rates from about age {age} follow the usual pattern, joined to the ages below. That moved "
-    "life expectancy by {e0:+.1f} years at birth and {e65:+.1f} at 65. "
+    "life expectancy by {e0:+z.1f} years at birth and {e65:+z.1f} at 65. "
     'overstated = "keep" under [ages] keeps the ages as reported.',
     "overstated_ages.kept": _OVERSTATED
     + "They were kept as reported. The usual pattern from about age {age} would move life "
-    "expectancy by {e0:+.1f} years at birth and {e65:+.1f} at 65. "
+    "expectancy by {e0:+z.1f} years at birth and {e65:+z.1f} at 65. "
     'overstated = "correct" under [ages] applies it.',
     "unused": "Its [[{section}]] rows were not used, as it has no deaths.",
 }

@@ -56,7 +56,7 @@ def check(
         except (Blocked, CorrectionError) as error:
             culprits = _culprits(error)
             regions = set(cells["deaths"]["region"]) or set(cells["census"]["region"])
-            may_skip = data.bad_region == "skip" and "all" not in culprits
+            may_skip = data.bad_region == "skip" and EVERYONE.region not in culprits
             if not (may_skip and culprits.keys() - left_out.keys() and regions - culprits.keys()):
                 raise
             if isinstance(error, Blocked):
@@ -113,9 +113,7 @@ def _culprits(error: Blocked | CorrectionError) -> dict[str, str]:
     if isinstance(error, CorrectionError):
         return {(error.population or EVERYONE).region: str(error)}
     return {
-        region or "all": Message("broken_rule", dataset=result.dataset, rule=result.rule)
+        region or EVERYONE.region: Message("broken_rule", dataset=result.dataset, rule=result.rule)
         for result in error.verdict.blocking
-        for region in (
-            result.rows["region"].unique().sort() if "region" in result.rows else ["all"]
-        )
+        for region in (result.rows["region"].unique().sort() if "region" in result.rows else [None])
     }

@@ -28,6 +28,7 @@ class Linear:
     residuals: Floats
     variances: Floats  # of the noise
     effects: Mapping[str, Floats]  # for each cause: observations × its standard normal terms
+    plausibility: float = 1.0  # a factor on the state's prior, for choices that rarely go together
 
 
 @dataclass(frozen=True)
@@ -71,10 +72,15 @@ def posterior(
         return np.asarray(dpotrf(covariance, lower=True)[0])
 
     def log_weight(choice: Choice) -> float:
-        lower = root(choice)
-        whitened = dtrtrs(lower, system(choice[:axes])[0].residuals, lower=True)[0]
+        lower, own = root(choice), system(choice[:axes])[0]
+        whitened = dtrtrs(lower, own.residuals, lower=True)[0]
         prior = sum(np.log(weights[i]) for weights, i in zip(priors, choice, strict=True))
-        return float(prior - whitened @ whitened / 2 - np.log(np.diag(lower)).sum())
+        return float(
+            prior
+            + np.log(own.plausibility)
+            - whitened @ whitened / 2
+            - np.log(np.diag(lower)).sum()
+        )
 
     middle = tuple(len(each) // 2 for each in sizes.values())
     # Every second state will do to start from, but the likeliest must be among them.

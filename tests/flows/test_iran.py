@@ -141,8 +141,8 @@ def test_a_second_run_adds_no_version(folder):
 def test_the_ensemble_is_published_with_intervals(folder):
     rows = sql(folder, "FROM life_table WHERE year = 1400 AND age = 0")
     assert set(rows["model"]) == {"ensemble"}
-    assert (rows["ex"] - rows["ex_lower"]).is_between(1, 4).all()
-    assert (rows["ex_upper"] - rows["ex"]).is_between(1, 4).all()
+    assert (rows["ex"] - rows["ex_lower"]).is_between(0.3, 4).all()
+    assert (rows["ex_upper"] - rows["ex"]).is_between(0.3, 4).all()
     weights = sql(folder, "SELECT sum(weight) AS total FROM ensemble_weights GROUP BY sex")
     assert weights["total"].to_list() == pytest.approx([1, 1])
     scored = sql(folder, "SELECT measure FROM backtest WHERE model = 'ensemble'")

@@ -21,10 +21,13 @@ from .country import Country
 from .factors import Factors, spread_by_share
 from .infants import infant_doubt
 from .ledger import Ledger
-from .overstated import PATTERN_FROM, overstatement_doubts, overstatement_note, restated
+from .overstated import PATTERN_FROM, moved, overstatement_doubts, restated
 from .register import Register
 from .smoothing import floored, moving_average
 from .weighed_factors import missing_draws
+
+# Years of life at 65. Rates that are as high as the pattern's already have not been misled.
+_WORTH_MOVING = 0.15
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,7 @@ def _children(
         chance = judged.estimate.chance_complete if judged else None
         young = child_factors(population, register, estimate, chance, coverage)
     elif register.ages[0] == 0 and country.has_register:
-        young.notes.extend(infant_doubt(register, factors.completeness, population.sex))
+        young.notes.extend(infant_doubt(register, factors.completeness))
         if country.child_mortality or country.children:
             young.notes.append(Note("children_as_adults.not_covered"))
         elif (factors.completeness != 1).any() and adults.method != "fixed":
@@ -151,22 +154,26 @@ def _old_ages(
     ledger: Ledger, weighed: Weighed, method: str, country: Country
 ) -> tuple[list[Note], list[Doubt], dict[str, Floats]]:
     """Correct overstated ages in the ledger, if they are found and the settings ask for that."""
-    sex, is_found, options = weighed.evidence.sex, weighed.estimate.is_overstated, country.options
-    if not is_found:
-        return [], overstatement_doubts(weighed, False, sex) * weighed.is_in_doubt, {}
+    sex, options, as_reported = weighed.evidence.sex, country.options, ledger.mx
+    as_sound = overstatement_doubts(weighed, False, sex) if weighed.is_in_doubt else []
+    if not weighed.estimate.is_overstated:
+        return [], as_sound, {}
+    from_pattern = restated(as_reported, ledger.exposure, weighed)
+    moves = moved(as_reported, from_pattern, sex)
+    if moves["e65"] > -_WORTH_MOVING:
+        return [], as_sound, {}
     by_default = options.coverage.method in (None, "combined") and method != "none"
-    is_restated = options.ages.overstated == "correct" if options.ages.overstated else by_default
-    as_reported, from_pattern = ledger.mx, restated(ledger.mx, ledger.exposure, weighed)
-    if is_restated:
-        ledger.record("overstated_ages", from_pattern)
-        ledger.modelled_from = PATTERN_FROM
-    choice = (
-        {"ages_as_reported": as_reported}
-        if is_restated
-        else {"old_ages_from_pattern": from_pattern}
-    )
-    note = overstatement_note(as_reported, from_pattern, sex, is_restated)
-    return [note], overstatement_doubts(weighed, is_restated, sex), choice
+    if not (options.ages.overstated == "correct" if options.ages.overstated else by_default):
+        note = Note("overstated_ages.kept", age=PATTERN_FROM, **moves)
+        return (
+            [note],
+            overstatement_doubts(weighed, False, sex),
+            {"old_ages_from_pattern": from_pattern},
+        )
+    ledger.record("overstated_ages", from_pattern)
+    ledger.modelled_from = PATTERN_FROM
+    note = Note("overstated_ages", age=PATTERN_FROM, **moves)
+    return [note], overstatement_doubts(weighed, True, sex), {"ages_as_reported": as_reported}
 
 
 def _log_correction(register: Register, factors: Factors) -> Floats:

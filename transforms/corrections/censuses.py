@@ -17,6 +17,9 @@ from .age_grid import LOWEST_OPEN_AGE, heap_centred, merge
 
 # The UN calls ages "rough" from a Whipple of 125, and "highly inaccurate" from an index of 40.
 _POOR = {"whipple": 125, "myers": 10, "un_age_sex_accuracy": 40}
+# Our judgement of when swapped dates can be told: the years apart, the people, and how uneven the
+# cohorts' survival is, in logs and against the other order.
+_SPANS, _ENOUGH_PEOPLE, _UNEVEN, _TIMES_AS_UNEVEN = (2, 20), 10_000, 0.05, 2.5
 
 
 def single_age_censuses(census: pl.DataFrame, smooth_heaping: bool = False) -> list[Census]:
@@ -41,10 +44,15 @@ def refuse_reversed(census: pl.DataFrame) -> None:
     dates = dict(census.select("time", "date").unique().rows())
     for first, second in pairwise(single_age_censuses(census, smooth_heaping=True)):
         span = round(second.time - first.time)
-        if not 2 <= span <= 20 or min(first.people.sum(), second.people.sum()) < 10_000:
+        if (
+            not _SPANS[0] <= span <= _SPANS[1]
+            or min(first.people.sum(), second.people.sum()) < _ENOUGH_PEOPLE
+        ):
             continue
         forward = _unevenness(first.people, second.people, span)
-        if forward > 0.05 and forward > 2.5 * _unevenness(second.people, first.people, span):
+        if forward > _UNEVEN and forward > _TIMES_AS_UNEVEN * _unevenness(
+            second.people, first.people, span
+        ):
             raise CorrectionError(
                 f"The censuses dated {dates[first.time]} and {dates[second.time]} seem to be in "
                 "the wrong order: their cohorts grow younger. Check each one's date and `where`."

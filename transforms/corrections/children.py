@@ -19,6 +19,7 @@ from .country import Country, named
 from .register import Register, combined
 from .surveys import Survey, surveys
 
+_AROUND = 1.5  # years either side, since Brass's estimates are means over several
 NEAR_YEARS = 5  # an estimate says little of years that are farther from it
 
 
@@ -37,7 +38,7 @@ def against_rates(register: Register, rates: pl.DataFrame) -> Iterator[Compariso
         "year", "years", "age", "width", "mx", "qx"
     ).rows():
         inside = (register.years >= year) & (register.years < year + length)
-        if inside.any():
+        if inside.any() and (qx if mx is None else mx) > 0:  # no ratio can be taken to nothing
             registered = _pooled(register, inside)[age : age + width]
             if mx is None:
                 ratio = _hazard(registered, age).sum() / -np.log1p(-qx)
@@ -53,7 +54,7 @@ def against_surveys(register: Register, surveys: Sequence[Survey]) -> Iterator[C
         for age, qx, time in zip(survey.child_ages, survey.qx, survey.times, strict=True):
             distance = np.abs(register.years + 0.5 - time)
             if distance.min() <= NEAR_YEARS and qx > 0:
-                rates = _pooled(register, distance <= max(distance.min(), 1.5))
+                rates = _pooled(register, distance <= max(distance.min(), _AROUND))
                 ratios.append(_hazard(rates[:age], 0).sum() / -np.log1p(-qx))
         if ratios:
             yield Comparison(0, CHILDHOOD, float(survey.times.mean()), float(np.mean(ratios)))

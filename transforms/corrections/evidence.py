@@ -11,6 +11,7 @@ from ...models.completeness.empirical import adair_lopez
 from ...models.heaping import whipple
 from .children import NEAR_YEARS, ChildEstimate
 from .country import Country
+from .infants import infant_doubt
 from .register import Register
 
 _OLD = 65
@@ -48,6 +49,7 @@ def evidence_of(
         censuses=register.censuses,
         migrants=register.migrants,
         children=young,
+        has_few_infants=bool(infant_doubt(register, np.ones(1))),
         age_shift=_age_shift(register),
     )
 

@@ -19,7 +19,7 @@ _HIGH, _POWER = 0.03, 0.75
 _CHANCE = 1.28  # standard errors, for a one-sided test at 10% of a register on the limit
 
 
-def infant_doubt(register: Register, adult: Floats, sex: str = "total") -> list[Note]:
+def infant_doubt(register: Register, adult: Floats) -> list[Note]:
     """Warn where the last years' infant rate is implausibly low. `adult` is the completeness."""
     recent = register.years > register.years[-1] - _YEARS
     if (register.split_from[1, recent] == 0).any():

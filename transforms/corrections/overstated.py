@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...domain.notes import Note
 from ...models import life_table
 from ...models.arrays import Floats
 from ...models.old_ages import MIDDLES, pattern
@@ -53,16 +52,13 @@ def overstatement_doubts(weighed: Weighed, is_restated: bool, sex: str) -> list[
     ]
 
 
-def overstatement_note(
-    as_reported: Floats, from_pattern: Floats, sex: str, is_restated: bool
-) -> Note:
-    """With what the pattern moves life expectancy by, over all the years."""
+def moved(as_reported: Floats, from_pattern: Floats, sex: str) -> dict[str, float]:
+    """What the pattern does to life expectancy at birth and at 65, over all the years."""
     before, after = (
         life_table(np.maximum(mx.mean(axis=1), 1e-9), np.arange(len(mx)), sex=sex).ex
         for mx in (as_reported, from_pattern)
     )
-    key = "overstated_ages" if is_restated else "overstated_ages.kept"
-    return Note(key, age=PATTERN_FROM, e0=(after - before)[0], e65=(after - before)[_OLD])
+    return {"e0": (after - before)[0], "e65": (after - before)[_OLD]}
 
 
 def _inflations(weighed: Weighed) -> list[Floats]:

@@ -45,7 +45,7 @@ def with_totals(
 def _needed(whole: Population, column: str, every: list[Population]) -> set[str]:
     """A province may have no rural area, but a nation needs every region, area and sex."""
     if column == "area":
-        return {part.area for part in every if whole.region in ("all", part.region)}
+        return {part.area for part in every if whole.region in (EVERYONE.region, part.region)}
     return {part.region for part in every} if column == "region" else {"female", "male"}
 
 

@@ -10,7 +10,7 @@ from scipy.special import expit, logit, ndtri
 from ...domain.errors import CorrectionError
 from ...domain.notes import Note
 from ...models.arrays import Floats
-from ...models.completeness.combined.causes import AGE_TILT
+from ...models.completeness.combined.causes import AGE_TILT, OLD_MISCOUNT
 from ...models.completeness.combined.evidence import CHILDHOOD
 from ...models.completeness.empirical import COUNTRY_ERROR
 from ...models.forecasting.forecast import bounds
@@ -107,6 +107,7 @@ def with_doubts(factors: Factors, weighed: Weighed, level: float) -> Factors:
     doubts = [
         Doubt("completeness", np.ones((1, 1)), missing + np.log(applied)[:, None]),
         Doubt("completeness by age", AGE_TILT[:, None], weighed.estimate.tilt[None]),
+        Doubt("censuses", OLD_MISCOUNT[:, None], weighed.estimate.old_miscount),
     ]
     interval = np.minimum(least, applied), np.maximum(most, applied)
     return replace(factors, bounds=interval, doubts=doubts)

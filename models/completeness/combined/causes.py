@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from ...arrays import Floats, Ints
 from ...old_ages import MIDDLES, WHO_OVERSTATE
 
 # Multiples of a cause's usual size, with their prior weights.
 SIZES = {
-    "drift": {0.2: 0.1, 1.0: 0.75, 2.2: 0.15},
+    "drift": {0.3: 0.1, 1.0: 0.7, 2.2: 0.2},
     "miscount": {0.1: 0.2, 0.4: 0.3, 1.2: 0.35, 3.5: 0.15},
+    "misstating": {0.2: 0.6, 1.0: 0.4},
     "migration": {0.05: 0.15, 0.4: 0.3, 1.5: 0.35, 5.0: 0.2},
 }
 AGE_TILT = (np.clip(MIDDLES, 5, 90) - 65) / 35
@@ -44,7 +44,7 @@ CHILD_DRIFT = Path(0.009, 0.03, 0.02)  # apart from the adults'
 MORTALITY = Path(0.009, 0.015, 0.022)
 SEX_GAP_IN_MORTALITY = Path(0.003, 0.005, 0.003)
 SEX_GAP = 0.04  # each sex from their mean, in log completeness
-BY_AGE = 0.06  # age 30 from age 65, in log completeness
+BY_AGE = 0.07  # age 30 from age 65, in log completeness
 
 # A census misses about 1% of people on average, and two censuses can be several points apart.
 COVERAGE = (-0.01, 0.02)
@@ -84,13 +84,17 @@ class Causes:
         return np.array([[state.spacing / 2, gap, 0], [0, 0, BY_AGE * state.unevenness]])
 
     def overstatement(self, state: State) -> Floats:
-        """Terms of "overstatement": the share in the censuses and that in the deaths, each less the
-        state's, and then the departures in `OVERSTATING`."""
+        """Terms of "overstatement": the censuses' and the deaths' share, less the state's."""
         return state.overstated * self._overstatement
 
     @cached_property
     def _overstatement(self) -> Floats:
         return self.by_sex(_OVERSTATEMENT, _OVERSTATEMENT / 2)
+
+    @cached_property
+    def departures(self) -> Floats:
+        """Terms of "misstating": the departures in `OVERSTATING`, for each unit of the share."""
+        return self.by_sex(_DEPARTURES, _DEPARTURES / 2)
 
     @cached_property
     def drift(self) -> Floats:
@@ -111,6 +115,12 @@ class Causes:
     def miscount(self, census: int) -> Floats:
         """Ages × terms: how a census's coverage differs by age."""
         return _placed(self.by_sex(_MISCOUNT, _MISCOUNT / 2), census, self.censuses)
+
+    @cached_property
+    def old_miscount(self) -> Floats:
+        """Censuses × terms of "miscount": each one's multiple of `OLD_MISCOUNT`."""
+        first = np.eye(1, _MISCOUNT.shape[1])
+        return np.kron(np.eye(self.censuses), self.by_sex(first, first / 2))
 
     def migration(self, pair: int, ages: Floats) -> Floats:
         """These ages × terms: the yearly rate of net migration that nobody supplied."""
@@ -135,11 +145,12 @@ def _bumps(step: int, last: int) -> Floats:
     return np.column_stack([np.interp(MIDDLES, knots, row) for row in np.eye(len(knots))])
 
 
+OLD_MISCOUNT = _ramp([45, 70, 90], [0, 0.01, 0.04])
 _MISCOUNT = np.column_stack(
     [
+        OLD_MISCOUNT,  # the old may be counted better or worse
         _ramp([0, 10], [0.03, 0]),  # young children are missed
         _ramp([12, 25, 45], [0, 0.012, 0]),  # and so are young adults
-        _ramp([45, 85], [0, 0.015]),  # the old may be counted better or worse
         _bumps(5, 90) * _ramp([55, 90], [0.005, 0.015])[:, None],  # misplaced ages
     ]
 )
@@ -150,6 +161,7 @@ _MIGRANTS = _MIGRATION * np.column_stack(
 )
 # Ages × shapes: who overstate usually, and then the ways in which a population departs from that.
 OVERSTATING = np.column_stack([WHO_OVERSTATE, _bumps(7, 91)[:, 7:]])
-# As multiples of the usual share: the censuses' and the deaths' differ from it alike and from each
-# other, and so do the shares at each age.
-_OVERSTATEMENT = block_diag([[0.3, 0.15], [0.3, -0.15]], 0.4 * np.eye(OVERSTATING.shape[1] - 1))
+# As multiples of the usual share: the censuses' and the deaths' differ from it alike, and from each
+# other. The shares at single ages differ from it too.
+_OVERSTATEMENT = np.array([[0.3, 0.1], [0.3, -0.1]])
+_DEPARTURES = 0.4 * np.eye(OVERSTATING.shape[1] - 1)

@@ -15,12 +15,12 @@ from .blocks.courses import adults_course, childrens_course
 from .blocks.signs import signs
 from .causes import COVERAGE, SIZES, Causes, State
 from .evidence import Evidence
-from .priors import LEVELS, MEN_ADD, OVERSTATED, SPACING, Priors
+from .priors import LEVELS, MEN_ADD, OVERSTATED, SPACING, Priors, plausibility
 
 _RATE_PER_YEAR_OF_SHIFT = 0.04  # half the slope of log mortality: the exposure is shifted in part
 _FOUND = 0.09  # the share of the old who overstate, from which that matters
 # The chance of that from which ages count as overstated. Missing it costs several times as much as
-# a false alarm. A complete register, though, usually checks ages against the records of births.
+# a false alarm, except in a register that is otherwise sound.
 _CHANCE_NEEDED, _CHANCE_IF_COMPLETE = 0.35, 0.8
 
 
@@ -30,6 +30,7 @@ class CombinedEstimate:
 
     correction: Floats  # by year: the log of the true rate at 65 over the registered one
     tilt: Floats  # what that gains for each unit of `AGE_TILT`
+    old_miscount: Floats  # by year: and for each unit of `OLD_MISCOUNT`
     coverage: Floats  # by census: the log of the share of people counted
     overstated: Floats  # the share of the old who overstate: in the censuses, and in the deaths
     migration: Floats  # that nobody supplied, as a multiple of the usual
@@ -65,10 +66,12 @@ def combine(
             np.concatenate([part.residuals for part in parts]),
             np.concatenate([part.variances for part in parts]),
             _with_every_cause([part.effects for part in parts], rows, causes[0]),
+            min(map(plausibility, states.values())),
         )
 
     rows = [len(block.at(_state((0, 0, 0), sex)).residuals) for sex, block in blocks]
-    constant = {"miscount": np.zeros((sum(rows), 0)), "migration": np.zeros((sum(rows), 0))}
+    unseen = {"miscount": causes[0].old_miscount.shape[1], "migration": 0}
+    constant = {cause: np.zeros((sum(rows), terms)) for cause, terms in unseen.items()}
     constant |= stacked([block.constant for _, block in blocks], rows)
     draws = posterior(linear, constant, priors, SIZES, count, rng)
     return [_estimate(draws, *own) for own in zip(sexes, causes, pairs, strict=True)]
@@ -98,6 +101,7 @@ def _with_every_cause(
     unseen = {
         "level": causes.level(state)[:0],
         "overstatement": causes.overstatement(state)[:0],
+        "misstating": causes.departures[:0],
         "shift": np.zeros((0, 1)),
     }
     return stacked([unseen, *effects], [0, *rows])
@@ -115,14 +119,15 @@ def _estimate(
     coverage = COVERAGE[0] + causes.coverage @ terms["coverage"]
     shift = evidence.age_shift + evidence.shift_error * terms["shift"]
     correction = evidence.census_shares @ coverage + _RATE_PER_YEAR_OF_SHIFT * shift
+    old = evidence.census_shares @ causes.old_miscount @ terms["miscount"]
     tilt, overstated = np.empty(count), np.empty((2, count))
     for choice in np.unique(draws.states, axis=1).T:
         own, state = (draws.states.T == choice).all(axis=1), _state(tuple(choice), evidence.sex)
         level, tilt[own] = causes.level(state) @ terms["level"][:, own]
         drift = state.unevenness * causes.drift @ terms["drift"][:, own]
         correction[:, own] += state.missing + level + drift
-        departures = causes.overstatement(state)[:2] @ terms["overstatement"][:, own]
+        departures = causes.overstatement(state) @ terms["overstatement"][:, own]
         overstated[:, own] = np.maximum(state.overstated + departures, 0)
     return CombinedEstimate(
-        correction, tilt, coverage, overstated, draws.sizes["migration"], draws.states, pairs
+        correction, tilt, old, coverage, overstated, draws.sizes["migration"], draws.states, pairs
     )

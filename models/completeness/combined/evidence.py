@@ -38,6 +38,7 @@ class Evidence:
     censuses: Sequence[Census]
     migrants: Floats | None = None  # net; NaN in a year that has no figure
     children: ChildEvidence | None = None
+    has_few_infants: bool = False  # implausibly few deaths, beside those of older children
     age_shift: float = 0.0  # years by which heaping raises the ages of grouped deaths
 
     @property

@@ -12,6 +12,7 @@ from scipy.special import logit
 
 from ...arrays import Floats, Ints
 from ..empirical import COUNTRY_ERROR
+from .causes import State
 from .evidence import CHILDHOOD, Evidence
 
 # −log completeness. 0 is a complete register. Below 0, it holds more than the censuses allow.
@@ -45,6 +46,8 @@ LEVELS = np.array(
 SPACING = np.gradient(LEVELS) * (LEVELS != 0)
 COMPLETE = 0.45  # the share of registers that miss under 2% of deaths
 _MEAN_MISSING = 0.3  # among incomplete registers
+# A register that seems a little short against an outside estimate is mostly a complete one.
+_CLEARLY_SHORT = 0.12
 _OVERFULL = 0.02  # the chance of a level below 0
 _CHILDREN_MISSED = (1.9, 0.8)  # their −log completeness over the adults': mean and deviation
 _EMPIRICAL_OF_COMPLETE = 4.0  # its logit in complete registers
@@ -53,13 +56,20 @@ _EMPIRICAL_BIAS = 0.2  # in logits
 # The share of the old who overstate their age, and what men's share adds to it.
 OVERSTATED, MEN_ADD = np.array([0, 0.05, 0.14, 0.28]), np.array([0, 0.2])
 # Our judgement. Old women outnumber old men almost everywhere, unless the men overstate.
-_OVERSTATED = np.array([0.55, 0.15, 0.15, 0.15])
-_MEN_ADD_USUALLY, _MEN_ADD_IF_MORE = 0.03, 0.7
+_OVERSTATED = np.array([0.5, 0.12, 0.19, 0.19])
+_MEN_ADD_USUALLY, _MEN_ADD_IF_MORE = 0.03, 0.9
 _VERY_OLD = slice(80, None)
 # Our judgement: a region's −log completeness differs from the nation's by this much, plus this
 # share of the nation's.
-_BETWEEN_REGIONS = (0.012, 0.5)
+_BETWEEN_REGIONS = (0.05, 0.5)
+_WITHIN_COMPLETE = 0.012
+_FROM_ELSEWHERE = (
+    0.3  # a region can be above 1, where deaths are registered at the hospital's place
+)
 _AS_THE_NATION = 0.9  # the weight of the nation's result in a region's prior for overstated ages
+# Our judgement. A complete register usually checks ages against the records of births, and seldom
+# misses infants. Each is a factor on the odds that it is complete.
+_IF_OVERSTATED, _IF_FEW_INFANTS = 0.3, 0.1
 _UNLIKELY = 1e-5
 
 
@@ -72,6 +82,14 @@ class Priors(NamedTuple):
 
     def if_complete(self) -> "Priors":
         return self._replace(levels=1.0 * (LEVELS == 0))
+
+
+def plausibility(state: State) -> float:
+    return (
+        _IF_OVERSTATED
+        if state.missing < _CLEARLY_SHORT / 2 and state.overstated > OVERSTATED[1]
+        else 1.0
+    )
 
 
 def national_priors(sexes: Sequence[Evidence]) -> Priors:
@@ -92,11 +110,12 @@ def regional_priors(sexes: Sequence[Evidence], national: Ints) -> Priors:
         for drawn, weights in zip(national, own, strict=True)
     )
     spread = _BETWEEN_REGIONS[0] + _BETWEEN_REGIONS[1] * np.abs(LEVELS)
-    # A region that would be above 1 by this spread is complete.
+    spread[LEVELS == 0] = _WITHIN_COMPLETE
+    # A region that would be above 1 by this spread is more often just complete.
     near = heavy_tailed(LEVELS[:, None] - LEVELS, spread) * np.gradient(LEVELS)[:, None]
     below = np.ix_(LEVELS < 0, LEVELS >= 0)
-    near[LEVELS.searchsorted(0), LEVELS >= 0] += near[below].sum(axis=0)
-    near[below] *= _OVERFULL
+    near[LEVELS.searchsorted(0), LEVELS >= 0] += (1 - _FROM_ELSEWHERE) * near[below].sum(axis=0)
+    near[below] *= _FROM_ELSEWHERE
     around = (near / near.sum(axis=0)) @ levels * own.levels / _levels([])
     around = np.where(around > _UNLIKELY * around.sum(), around, 0)
     mixed = (
@@ -125,6 +144,8 @@ def _levels(sexes: Sequence[Evidence]) -> Floats:
             incomplete = trust * by_method + (1 - trust) * incomplete
             short = max(_EMPIRICAL_OF_COMPLETE - empirical, 0)
             odds *= 1.5 * heavy_tailed(short, 1.0) / heavy_tailed(0.0, 1.0)
+    elif any(own.has_few_infants for own in sexes):
+        odds *= _IF_FEW_INFANTS
     overfull = np.where(LEVELS < 0, np.exp(LEVELS / 0.1) * SPACING, 0)
     weights = incomplete + odds * (LEVELS == 0) + _OVERFULL * overfull / overfull.sum()
     return np.asarray(weights / weights.sum(), dtype=float)
@@ -154,5 +175,5 @@ def _summary(evidence: Evidence) -> tuple[float, ...]:
 
 
 def _shares(density: Floats) -> Floats:
-    weights = np.where(LEVELS > 0, density * SPACING, 0)
+    weights = density * SPACING * np.clip(LEVELS / _CLEARLY_SHORT, 0, 1)
     return np.asarray(weights / weights.sum(), dtype=float)

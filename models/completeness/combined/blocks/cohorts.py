@@ -45,8 +45,9 @@ class CohortLosses:
         effects = {
             "level": np.column_stack([dying, factor * own.by_age @ AGE_TILT]) @ causes.level(state),
             "drift": factor * state.unevenness * own.by_year @ causes.drift,
-            "overstatement": np.column_stack([people[:, 0], deaths[:, 0], both[:, 1:]])
+            "overstatement": np.column_stack([people[:, 0], deaths[:, 0]])
             @ causes.overstatement(state),
+            "misstating": state.overstated * both[:, 1:] @ causes.departures,
             "shift": self.evidence.shift_error * shifted[:, None],
             f"unseen {own.first}": unseen * dying[:, None],
         }

@@ -16,13 +16,14 @@ from . import Block
 _YOUNGER, _OLDER = slice(55, 70), slice(75, 85)
 # Measured: log rates at the older ages against the pattern from the younger. Their mean, and their
 # standard deviation in both sexes alike and in each.
-_RISE_MEAN, _RISE_SHARED, _RISE_OWN = -0.06, 0.11, 0.06
+_RISE_MEAN, _RISE_SHARED, _RISE_OWN = -0.03, 0.14, 0.06
 _RISE_WITH_LEVEL = 0.4  # the pattern converges, so a higher level implies a slower rise
 _OLDEST, _NO_YOUNGER = 95, 90  # the first age of "the very old", if the census reaches it
 _YEARS_BELOW = 15  # in a lone census, they are compared with all from this much younger
 # Measured: a cohort's log survival errs by this share of itself, and a lone census's log ratio by
 # this much, since it depends on the size of past generations.
-_SURVIVAL_ERROR, _STRUCTURE_ERROR = 0.1, 0.45
+_SURVIVAL_ERROR, _STRUCTURE_ERROR = 0.07, 0.45
+_STEEPER = 1.03  # where ages are checked, the very old die this much faster than the pattern says
 
 
 def signs(evidence: Evidence, causes: Causes, counts: Sequence[Census]) -> Iterator[Block]:
@@ -65,7 +66,7 @@ class _SlowRise:
         rise = np.log(true[_OLDER] @ at_risk / (pattern(true, _YOUNGER)[_OLDER] @ at_risk))
         people, deaths = (each[_OLDER].mean() for each in evidence.inflations)
         effects = {
-            "overstatement": np.array([[-people, deaths]]) @ self.causes.overstatement(state)[:2],
+            "overstatement": np.array([[-people, deaths]]) @ self.causes.overstatement(state),
             "level": -_RISE_WITH_LEVEL * self.causes.level(state)[:1],
         }
         chance = sum(1 / (evidence.deaths[ages].sum() + 0.5) for ages in (_YOUNGER, _OLDER))
@@ -92,6 +93,7 @@ class _VeryOld:
         true = np.array([stable[age:].sum() for age in self.ages])
         added = np.array([stable[a:] @ self.evidence.inflations[0][a:] for a in self.ages]) / true
         ratio = np.log(true[1] / true[0]) + GROWTH * self.span
+        ratio *= _STEEPER if self.span else 1
         expected = ratio + np.diff(np.log1p(state.overstated * added))
         slope = np.diff(added / (1 + state.overstated * added))
         error = np.array([[-_SURVIVAL_ERROR * ratio if self.span else _STRUCTURE_ERROR]])
