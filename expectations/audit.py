@@ -15,14 +15,13 @@ REMEDY = (
 )
 
 
-def audit_tables(life_table: pl.DataFrame) -> Verdict:
-    """Judge rows of the warehouse's `life_table`. Nullable columns may be absent."""
+def audit_tables(life_table: pl.DataFrame, name: str = LIFE_TABLE.name) -> Verdict:
+    """Judge rows of the warehouse's `life_table` or its like. Nullable columns may be absent."""
     given = life_table.columns
     table = [*POPULATION, *(name for name in ("kind", "model") if name in given), "year"]
     rows = life_table.sort(*table, "age").with_columns(
         previous_lx=pl.col("lx").shift().over(table), copies=pl.len().over(*table, "age")
     )
-    name = LIFE_TABLE.name
     return judge("tables", [presence_suite(name, rows), Suite(name, rows, _rules(given))])
 
 

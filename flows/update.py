@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import polars as pl
+
 from ..expectations import audit_tables
 from ..reports import report_path, write_report
 from ..transforms.frames import Frames, merged
@@ -16,6 +18,7 @@ from .settings.models import configured_models
 from .settings.project import Settings
 from .stages.checking import Checked, check, gate
 from .stages.forecasting import fit_and_backtest, make_tables
+from .stages.graduating import graduated_tables
 from .stages.loading import Inputs, load_inputs
 from .stages.provenance import program_hash, provenance
 from .stages.publishing import (
@@ -58,20 +61,27 @@ def validate_and_correct(settings: Settings, inputs: Inputs, runner: Runner) -> 
 
 
 def compute(settings: Settings, inputs: Inputs, runner: Runner, cache: Cache) -> Frames:
-    """Every view of a version: validate, correct, fit and backtest, tabulate, audit."""
+    """Every view of a version: validate, correct, graduate, fit and backtest, tabulate, audit."""
     checked = validate_and_correct(settings, inputs, runner)
     observed = observed_populations(checked.corrected.experience, checked.corrected.doubts)
+    graduated = graduated_tables(observed, settings, cache)
     selections = fit_and_backtest(observed, configured_models(settings), settings.tables, cache)
     views = make_tables(
         observed, selections, inputs.standards, settings.forecast.shock_years, cache
     )
-    audit = runner.step("Audit the life tables", lambda: gate(audit_tables(views["life_table"])))
+    audit = runner.step("Audit the life tables", partial(_audit, views | graduated))
     rows = [*checked.rows(), ("validation", audit), ("inputs", inputs.files), *views.items()]
+    rows += graduated.items()
     rows += comparison_rows(checked.references, views["life_table"])
     for scheme, members in zip(settings.scheme, inputs.members, strict=True):
         fit = partial(scheme_rows, members, scheme, settings.project.seed)
         rows += runner.step(f"Fit the scheme {scheme.name}", fit)
     return merged(rows)
+
+
+def _audit(views: Frames) -> pl.DataFrame:
+    audited = ("life_table", "graduated_life_table")
+    return pl.concat(gate(audit_tables(views[name], name)) for name in audited)
 
 
 def update(

@@ -14,6 +14,8 @@ from ..frames import Rows, cells
 from ..settings.forecasting import ForecastSettings
 from .observed import Observed
 
+Sampler = Callable[[int, int, np.random.Generator], Floats]  # as Observed.sampled
+
 _COLUMNS = ("mx", "qx", "lx", "dx", "person_years", "ex")
 _BOUNDED = ("mx", "qx", "ex")
 _TREND_KEPT = 0.95  # each year: the pace of the far future does not rest on the recent years' alone
@@ -31,12 +33,14 @@ class Rates:
     model: str | None = None
 
 
-def observed_rates(observed: Observed, options: ForecastSettings, seed: int) -> Rates:
+def observed_rates(
+    observed: Observed, options: ForecastSettings, seed: int, sample: Sampler | None = None
+) -> Rates:
     worlds = np.arange(options.replicates) % DRAWS
 
     def paths(column: int) -> Floats:
         rng = np.random.default_rng([seed, 2, int(observed.years[column])])
-        sampled = observed.sampled(column, options.replicates, rng)
+        sampled = (sample or observed.sampled)(column, options.replicates, rng)
         return sampled * np.exp(observed.errors(column)[:, worlds])
 
     origin = observed["is_split"] > 0, observed["is_extrapolated"] > 0
@@ -76,10 +80,12 @@ def forecast_rates(
     )
 
 
-def life_table_rows(rates: Rates, ages: Ints, sex: str, level: float) -> Rows:
-    def both(mx: Floats) -> tuple[LifeTable, LifeTable]:
+def life_table_rows(
+    rates: Rates, ages: Ints, sex: str, level: float, abridged: bool = True
+) -> Rows:
+    def both(mx: Floats) -> tuple[LifeTable, ...]:
         table = life_table(mx, ages, sex=sex)
-        return table, table.abridged()
+        return (table, table.abridged()) if abridged else (table,)
 
     yearly = [
         [
@@ -90,7 +96,7 @@ def life_table_rows(rates: Rates, ages: Ints, sex: str, level: float) -> Rows:
         if rates.paths
     ]
     views = ("life_table", "abridged_life_table")
-    for which, (view, table) in enumerate(zip(views, both(rates.mx), strict=True)):
+    for which, (view, table) in enumerate(zip(views, both(rates.mx), strict=False)):
         columns = {name: getattr(table, name) for name in _COLUMNS}
         for name in _BOUNDED if yearly else ():
             lower, upper = np.moveaxis(np.array([year[which][name] for year in yearly]), 0, -1)

@@ -12,6 +12,7 @@ from .forecasts import (
     RANKING,
     RESIDUALS,
 )
+from .graduation import GRADUATED_LIFE_TABLE
 from .period_tables import ABRIDGED_LIFE_TABLE, LIFE_TABLE
 from .runs import INPUTS, NOTES, VALIDATION
 from .schemes import SCHEME_TABLES
@@ -27,6 +28,7 @@ from .values import (
 TABLES = (
     LIFE_TABLE,
     ABRIDGED_LIFE_TABLE,
+    GRADUATED_LIFE_TABLE,
     EXPERIENCE,
     ADJUSTMENTS,
     COMPLETENESS,
