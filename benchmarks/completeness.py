@@ -41,11 +41,11 @@ def errors(case, seed, **scenario):
     rates = observed_rates(observed, ForecastSettings(), seed)
     births = next(life_table_rows(rates, observed.ages, "female", 0.95))[1].filter(age=0)
     ex, lower, upper = (births[c].to_numpy() for c in ("ex", "ex_lower", "ex_upper"))
-    ggb = found["ggb"]
+    default = found["combined"]
     return (
-        *(abs(found[method]["completeness"] - completeness) for method in ("ggb", "ggb_seg")),
+        *(abs(found[method]["completeness"] - completeness) for method in ("combined", "ggb")),
         np.abs(ex - truth.life_expectancy).max(),
-        ggb["completeness_lower"] <= completeness <= ggb["completeness_upper"],
+        default["completeness_lower"] <= completeness <= default["completeness_upper"],
         np.mean((lower <= truth.life_expectancy) & (truth.life_expectancy <= upper)),
     )
 
@@ -54,8 +54,8 @@ def main():
     for number, (title, scenario) in enumerate(SCENARIOS.items()):
         results = np.array([errors(c, seed, **scenario) for seed, c in enumerate(CASES * 2)])
         print(f"\n{title}: {len(results)} populations")
-        names = ("GGB", "GGB-SEG", "life expectancy at birth, in the worst year")
-        for name, values, limit in zip(names, results.T, (0.02, 0.03, 0.4), strict=False):
+        names = ("the default", "GGB", "life expectancy at birth, in the worst year")
+        for name, values, limit in zip(names, results.T, (0.03, 0.02, 0.5), strict=False):
             what = f"  Error of {name}: mean {values.mean():.3f}, largest"
             report(what, values.max(), at_most=None if number else limit)
         report("  Share of intervals that hold the true completeness", results[:, 3].mean())

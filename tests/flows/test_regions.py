@@ -90,6 +90,8 @@ def test_a_bad_region_blocks_by_name_or_is_left_out(settings):
 
 
 def test_a_rerun_repeats_only_what_it_must_and_gives_the_same_numbers(settings):
+    # The default weighs each region with the nation, so that a change in one reaches them all.
+    edit(settings, "[data]", "[coverage]\nmethod = 'ggb'\n[data]")
     folder, failing, resumed, changed = settings.parent, Watching(4), Watching(), Watching()
     with pytest.raises(OSError, match="went away"):
         update(load_settings(settings), failing)

@@ -1,7 +1,8 @@
 """The causes that can mislead, each as a matrix on standard normal terms, and their usual sizes.
 
-The sizes marked as measured come from `benchmarks/calibration.py`. The others are our judgement,
-and the data choose among the multiples in `SIZES`.
+The sizes marked as measured follow `benchmarks/calibration.py`, which prints them beside the real
+figures. The others are our judgement, adjusted on the league of registers (docs/completeness.md).
+The data choose among the multiples in `SIZES`.
 """
 
 from dataclasses import dataclass
@@ -38,7 +39,8 @@ class Path:
         return np.asarray(path - path.mean(axis=0), dtype=float)
 
 
-# Measured. Completeness is that of a register that is 80% complete; `State.unevenness` scales it.
+# Measured, less the passing noise, which is mostly that of the outside estimate.
+# Completeness is that of a register that is 80% complete; `State.unevenness` scales it.
 DRIFT = Path(0.005, 0.026, 0.008)
 CHILD_DRIFT = Path(0.009, 0.03, 0.02)  # apart from the adults'
 MORTALITY = Path(0.009, 0.015, 0.022)
@@ -120,7 +122,7 @@ class Causes:
     def old_miscount(self) -> Floats:
         """Censuses × terms of "miscount": each one's multiple of `OLD_MISCOUNT`."""
         first = np.eye(1, _MISCOUNT.shape[1])
-        return np.kron(np.eye(self.censuses), self.by_sex(first, first / 2))
+        return np.asarray(np.kron(np.eye(self.censuses), self.by_sex(first, first / 2)), float)
 
     def migration(self, pair: int, ages: Floats) -> Floats:
         """These ages × terms: the yearly rate of net migration that nobody supplied."""

@@ -1,7 +1,7 @@
 """What is likely of a register before its censuses are compared.
 
 The empirical method and the children's completeness each predict its completeness. The figures
-are measured on Adair and Lopez's 110 countries by `benchmarks/calibration.py`.
+are guided by Adair and Lopez's 110 countries by `benchmarks/calibration.py`.
 """
 
 from collections.abc import Sequence

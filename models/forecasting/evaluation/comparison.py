@@ -87,7 +87,8 @@ class Backtest:
         types |= dict.fromkeys(("age_from", "age_to", "place", "rank_sum"), int)
         types |= dict.fromkeys((*scoring.MEASURES, scoring.HIT_RATE), float) | {"reason": str}
         frame = display.frame({column: [row.get(column) for row in rows] for column in types})
-        return frame.select(frame[column].cast(kind) for column, kind in types.items())
+        frame = frame.select(frame[column].cast(kind) for column, kind in types.items())
+        return frame.rename({scoring.HIT_RATE: "hit_rate"})
 
     def plot(self) -> display.Figure:
         """A Plotly figure of three errors of the main comparison, with the models in rank order."""

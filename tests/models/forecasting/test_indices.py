@@ -27,7 +27,7 @@ def experience(years):
     deaths = np.random.default_rng(0).poisson(
         1e6 * np.exp(-10 + ages[:, None] / 11 + series(years))
     )
-    return Experience(ages, range(years), deaths, np.full(deaths.shape, 1e6))
+    return Experience(ages, range(years), deaths, np.full(deaths.shape, 1e6), last_width=1)
 
 
 @pytest.mark.parametrize("order", [(1, 1, 1), (2, 0, 0), (0, 1, 2), (1, 2, 0), (0, 1, 0)])

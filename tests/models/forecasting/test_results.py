@@ -104,7 +104,7 @@ def test_a_backtest_ranks_the_models_and_lists_those_that_fail():
         ("random_walk", 2, 14, None),
         ("Broken", None, None, "KeyError: 'oops'"),
     ]
-    assert rows["coverage"][0] > 0.8
+    assert rows["hit_rate"][0] > 0.8
     assert repr(result) == "Backtest(2 models fitted to 2013, best lee_carter, 1 failed)"
     assert result.plot().layout.xaxis.ticktext == ("lee_carter", "random_walk")
     assert backtest(Broken(), DATA).to_frame().schema == rows.schema

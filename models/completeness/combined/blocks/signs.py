@@ -14,14 +14,15 @@ from ..evidence import SOUND_AGES, Evidence
 from . import Block
 
 _YOUNGER, _OLDER = slice(55, 70), slice(75, 85)
-# Measured: log rates at the older ages against the pattern from the younger. Their mean, and their
-# standard deviation in both sexes alike and in each.
+# Log rates at the older ages against the pattern from the younger: their mean, and their standard
+# deviation in both sexes alike and in each. The measured mean is −0.11, but it takes in countries
+# whose own ages are overstated.
 _RISE_MEAN, _RISE_SHARED, _RISE_OWN = -0.03, 0.14, 0.06
 _RISE_WITH_LEVEL = 0.4  # the pattern converges, so a higher level implies a slower rise
 _OLDEST, _NO_YOUNGER = 95, 90  # the first age of "the very old", if the census reaches it
 _YEARS_BELOW = 15  # in a lone census, they are compared with all from this much younger
-# Measured: a cohort's log survival errs by this share of itself, and a lone census's log ratio by
-# this much, since it depends on the size of past generations.
+# Our judgement: a cohort's log survival errs by this share of itself, and a lone census's log
+# ratio by this much, since it depends on the size of past generations.
 _SURVIVAL_ERROR, _STRUCTURE_ERROR = 0.07, 0.45
 _STEEPER = 1.03  # where ages are checked, the very old die this much faster than the pattern says
 
