@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark mutations docs surface install constraints
+.PHONY: demo test lint benchmark mutations record docs surface install constraints
 
 demo: install
 	$(BIN)/jadval demo
@@ -28,6 +28,10 @@ benchmark: install .venv-pystmomo/installed .venv-lifelines/installed
 # How many of 100 random small changes to the arithmetic the tests catch: make mutations SEED=7
 mutations: install
 	$(BIN)/python benchmarks/mutations.py $(if $(SEED),--seed $(SEED))
+
+# After a deliberate change of results: records one case again, as its failure says, or all.
+record: install
+	JADVAL_RECORD=1 $(BIN)/pytest -q $(if $(CASE),'$(CASE)',tests/*/test_recorded_*.py)
 
 .venv-pystmomo/installed: | $(BIN)/uv
 	$(BIN)/uv venv -q --allow-existing --python $(BIN)/python .venv-pystmomo

@@ -3,7 +3,8 @@
     python benchmarks/mutations.py --seed 1
 
 The changes are made to a copy, and the tests run on one core without the reference data. For each
-change, the tests that reach its line run quickest first, until one fails or the budget is spent.
+change, the tests that reach its line run until one fails: the recorded cases, which catch most, and
+then the others, quickest first, until the budget is spent.
 
 mutmut skips module constants and names modules by path; cosmic-ray edits the checkout in place.
 """
@@ -23,7 +24,7 @@ from mutation_tests import Recorder, applied, failures, prepare, run, with_probe
 ROOT = Path(__file__).resolve().parent.parent
 CACHE = ROOT / "build" / "mutations"
 TESTS = ["tests/models", "tests/transforms"]
-ROUNDS = (0.15, 1.0, float("inf"))  # the slowest test of each round, in seconds
+RECORDED = "/test_recorded_"
 SLOWEST_FILE = 900  # seconds
 
 
@@ -65,7 +66,10 @@ def source_lines(package):
 
 
 def lines_to_reach(package, texts, mutant):
-    """The mutant's statement. For what runs on import, its file and the lines that name it."""
+    """The lines that a test must reach, and whether the mutant runs on import.
+
+    They are its statement or, for what runs on import, its file and the lines that name it.
+    """
     tree = ast.parse((package / mutant.path).read_text())
     around = [
         node
@@ -75,24 +79,24 @@ def lines_to_reach(package, texts, mutant):
     statement = around[-1]
     own = texts[mutant.path][statement.lineno - 1 : statement.end_lineno]
     if any(isinstance(node, ast.FunctionDef) for node in around):
-        return set(own)
+        return set(own), False
     stored = [n for n in ast.walk(statement) if isinstance(getattr(n, "ctx", None), ast.Store)]
     names = {node.id for node in stored if isinstance(node, ast.Name)}
     naming = {t for file in texts.values() for t in file if names & set(re.findall(r"\w+", t))}
-    return naming | set(texts[mutant.path])
+    return naming | set(texts[mutant.path]), True
 
 
 def catcher(package, mutant, costs, budget):
     """The first test that fails on the mutant, "runaway" if the tests do not end, or None."""
-    chosen, spent = [], 0.0
+    recorded, others, spent = [], [], 0.0
     for test in sorted(costs, key=costs.get):
-        if spent < budget:
-            chosen.append(test)
+        if RECORDED in test:
+            recorded.append(test)
+        elif spent < budget:
+            others.append(test)
             spent += costs[test]
     with applied(package, {mutant.path: mutant.source}):
-        for slowest in ROUNDS:
-            now = [test for test in chosen if costs[test] <= slowest]
-            chosen = chosen[len(now) :]
+        for now in (recorded, others):
             # A file's tests stay together, so that they share their fixtures.
             files = list(dict.fromkeys(test.partition("::")[0] for test in now))
             now.sort(key=lambda test: files.index(test.partition("::")[0]))
@@ -106,8 +110,13 @@ def measure(package, mutants, paths, budget):
     tests, texts = coverage(package, paths), source_lines(package)
     catchers = []
     for mutant in mutants:
-        lines = lines_to_reach(package, texts, mutant)
-        costs = {name: cost for name, (cost, reached) in tests.items() if lines & reached}
+        lines, on_import = lines_to_reach(package, texts, mutant)
+        # A test that runs no function, as of a setting's limits, may still see what import made.
+        costs = {
+            name: cost
+            for name, (cost, reached) in tests.items()
+            if lines & reached or (on_import and not reached)
+        }
         catchers.append(test := catcher(package, mutant, costs, budget))
         verdict = "caught  " if test else "SURVIVED"
         print(f"{verdict} {mutant}  [{test or f'{len(costs)} tests reach it'}]", flush=True)
