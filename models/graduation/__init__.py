@@ -1,0 +1,1 @@
+"""Graduation: smooth rates from rough ones."""
