@@ -8,6 +8,7 @@ estimate, and data with signs of a large error get a wide one.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from heapq import heappop, heappush
 from itertools import product
 
 import numpy as np
@@ -115,16 +116,14 @@ def _explore(
 ) -> dict[Choice, float]:
     """The weights of all choices that matter, found by spreading out from the best."""
     weights = {choice: log_weight(choice) for choice in starts}
-    waiting = set(weights)
-    while waiting:
-        best = max(waiting, key=lambda choice: (weights[choice], choice))
-        if weights[best] < max(weights.values()) - _NEGLIGIBLE:
-            break
-        waiting.remove(best)
-        for choice in _neighbours(best, priors):
+    waiting = sorted((-weight, choice) for choice, weight in weights.items())  # a heap
+    best = -waiting[0][0]
+    while waiting and -waiting[0][0] >= best - _NEGLIGIBLE:
+        for choice in _neighbours(heappop(waiting)[1], priors):
             if choice not in weights:
                 weights[choice] = log_weight(choice)
-                waiting.add(choice)
+                best = max(best, weights[choice])
+                heappush(waiting, (-weights[choice], choice))
     return weights
 
 
