@@ -53,10 +53,10 @@ INFO = {
     "national_factor.weighed": "Its completeness was weighed with the nation's, which migration "
     "between regions does not disturb.",
     "found_complete": "The register is probably complete for adults (a chance of {chance:.0%}), so "
-    "no deaths were added. The bounds allow that some are missing.",
+    "no deaths were added. The bounds allow that it is not.",
     "children_as_registered": "Deaths under five are {ratio:.0%} of those that {source} implies. "
-    "That is within its error, so they were left as registered. child_mortality_error = 0 under "
-    "[coverage] would follow it.",
+    "That is within its error, so they were left as registered. A lower child_mortality_error "
+    "under [coverage] gives the estimate more weight.",
     "completeness_drift.measured": _DRIFT + ". The bounds carry that doubt into the forecast.",
     "no_exposure": "{cells:,} cells have nobody at risk, and took the rate of the ages around "
     "them.",
@@ -89,6 +89,9 @@ WARNINGS = {
     "births_unused.no_deaths": "[[births]] was not used, as there are no [[deaths]].",
     "age_heaping": "The census of {date} has poorly reported ages: its {index} index is "
     "{value:.0f}, and {poor} or more is poor. Consider smooth_heaping under [ages].",
+    "children_as_adults.no_deaths": "No death under five is registered in the years of the outside "
+    "estimate, so no factor can bring the rates up to it. Child mortality is too low here: use a "
+    "larger region or more years.",
     "children_as_adults.not_covered": _AS_ADULTS,
     "children_as_adults.some_ages": "{source} does not cover ages {ages:spans}, which took the "
     "adult factor.",
@@ -110,6 +113,11 @@ WARNINGS = {
     "low_open_age.too_low": _OPEN_RATE + "low." + _OPEN_HIGHER,
     "methods_disagree": "The methods disagree on completeness in {period}: {estimates:joined}. "
     "{method} is applied.",
+    "migration_gaps": "[[migration]] has no rows for {years:spans}. The combined estimate treats "
+    "those years as if none had been supplied. Add them, or give one yearly average with no year "
+    "column.",
+    "national_unused": "national under [coverage] has no effect on {method}, so it took its own "
+    "estimate.",
     "nation_left_out": "Its deaths are left out, as its people are the sum of the regions' and a "
     "region is left out. Give the nation's own census or exposure to keep them.",
     "no_fixed_factor": "No fixed factor covers some of ages {ages:spans} in {years:spans}; those "
@@ -127,6 +135,8 @@ WARNINGS = {
     "open_group_drops": "Rates drop where the open group begins. Ages are probably overstated in "
     "the population. See overstated under [ages].",
     "partial_deaths": "The deaths cover {share:.0%} of {period}; their rates stand for all of it.",
+    "partial_deaths.outside": "The deaths are all from outside {period}. The nearest year's rates "
+    "stand for that time, so those censuses say little of completeness.",
     "poor_fit": "{method} fits poorly in {period}: ages {ages[0]}-{ages[1]} scatter by "
     '{misfit:.2f}. See completeness_points; try ages = "auto" under [coverage].',
     "projected_exposure.far": _PROJECTED
@@ -140,6 +150,9 @@ WARNINGS = {
     "taken_as_complete": _COMPLETE
     + ' The bounds allow for a usual share of missing deaths; method = "none" under [coverage] '
     "says that there are none.",
+    "taken_as_complete.late_start": "Completeness cannot be estimated from deaths that do not "
+    "start at age 0, so the register is taken as complete, and the bounds allow for no missing "
+    'deaths. Give the deaths of every age, or set method = "fixed" under [coverage], with a range.',
     "completeness_drift.unsure": _DRIFT
     + ", judging mostly by the course of the deaths: it takes three censuses to measure that. A "
     "register that improves looks like mortality that has stopped falling. The bounds carry this "

@@ -307,3 +307,44 @@ def test_each_choice_in_the_sensitivity_is_what_naming_it_would_publish(tmp_path
         write(tmp_path, coverage=(0.95, 1), heaping=0.2, more=f"[coverage]\nmethod = '{method}'")
         named = e0(corrected(tmp_path))[0]
         np.testing.assert_allclose(choices.filter(choice=choice)["ex"], named, atol=0.05)
+
+
+def said(result, code):
+    return " ".join(str(note.message) for note in notes(result, code))
+
+
+def test_a_register_with_no_child_deaths_is_not_refused_for_its_outside_estimate(tmp_path):
+    project(tmp_path, rates(3), (2001,), np.where(AGES < 5, 0, 1)[:, None])
+    with_child_mortality(tmp_path, 3)
+    assert "No death under five" in said(corrected(tmp_path), "children_as_adults")
+
+
+def test_far_more_child_deaths_than_estimated_are_not_called_within_its_error(tmp_path):
+    write(tmp_path, 1, span=5)
+    with_child_mortality(tmp_path, 6, 0.5)
+    result = corrected(tmp_path)
+    assert notes(result, "completeness_above_one") and not notes(result, "children_as_registered")
+
+
+def test_deaths_that_start_late_are_not_said_to_have_bounds_for_missing_ones(tmp_path):
+    write(tmp_path, span=5)
+    path = tmp_path / "deaths_all.csv"
+    deaths = pl.read_csv(path, infer_schema=False)
+    deaths.filter(pl.col("age").str.extract(r"(\d+)").cast(int) >= 50).write_csv(path)
+    assert "allow for no missing deaths" in said(corrected(tmp_path), "taken_as_complete")
+
+
+def test_years_that_the_supplied_migration_lacks_are_named(tmp_path):
+    write(tmp_path, span=5, more="[[migration]]\npath = 'moves.csv'")
+    pl.concat(
+        rows(np.ones(111), ABRIDGED, "migrants", year=year, sex="female")
+        for year in range(2002, 2006)
+    ).write_csv(tmp_path / "moves.csv")
+    assert [str(n.message).count("2000") for n in notes(corrected(tmp_path), "migration_gaps")] == [
+        1
+    ]
+
+
+def test_deaths_from_after_both_censuses_are_said_to_be_so(tmp_path):
+    project(tmp_path, rates(9), (2000, 2005), 0.8, more="[data]\nyears = [2007, 2008]")
+    assert "all from outside 2000-2005" in said(corrected(tmp_path), "partial_deaths")

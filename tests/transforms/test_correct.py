@@ -245,6 +245,21 @@ def test_a_region_with_no_census_takes_the_national_factor(tmp_path):
     assert taken.mean() == pytest.approx(0.8, abs=0.02)
 
 
+def test_a_region_that_nothing_measures_is_in_doubt_beside_one_with_censuses(tmp_path):
+    north = write(tmp_path, region="north")
+    write(tmp_path, region="south", more="[coverage]\nnational = false")
+    give_exposure(tmp_path, north, range(2000, 2011), "north")
+    for census in tmp_path.glob("census_*_north.csv"):
+        census.unlink()
+    result = corrected(tmp_path)
+    rows = result.experience.filter(region="north", age=40)
+    assert (rows["completeness"] == 1).all() and (rows["completeness_lower"] < 0.8).all()
+    assert [n.severity for n in result.notes if n.code == "taken_as_complete"] == ["warning"]
+    edit(tmp_path / "jadval.toml", "national = false", "national = true")
+    with pytest.raises(CorrectionError, match="same years, ages and census dates"):
+        corrected(tmp_path)
+
+
 def give_child_mortality(folder, under=5, **keys):
     qx = -np.expm1(-rates(11)[:under].sum(axis=0))
     age = f"0-{under - 1}" if under > 1 else "0"

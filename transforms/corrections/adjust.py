@@ -132,7 +132,12 @@ def _children(
         young = child_factors(population, register, estimate, chance, coverage)
     elif register.ages[0] == 0 and country.has_register:
         young.notes.extend(infant_doubt(register, factors.completeness))
-        if country.child_mortality or country.children:
+        is_given = any(
+            k in country.child_mortality or k in country.children for k in population.wider
+        )
+        if is_given:
+            young.notes.append(Note("children_as_adults.no_deaths"))
+        elif country.child_mortality or country.children:
             young.notes.append(Note("children_as_adults.not_covered"))
         elif (factors.completeness != 1).any() and adults.method != "fixed":
             young.notes.append(Note("children_as_adults.no_source"))

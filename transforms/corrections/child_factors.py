@@ -53,15 +53,16 @@ def child_factors(
         chance = prior * likelihood / (prior * likelihood + 1 - prior)
 
     low, high = np.nanmin(found), np.nanmax(found)
+    is_above = missed < -2 * error if chance > 0.5 else high > 1
     if chance > 0.5:
         applied = found * 0 + 1
-        notes = [Note("children_as_registered", source=source, ratio=np.exp(-missed))]
+        within_error = Note("children_as_registered", source=source, ratio=np.exp(-missed))
+        notes = [] if is_above else [within_error]
     else:
         applied = found if coverage.allow_above_one else np.minimum(found, 1)
         notes = [Note("child_correction", source=source, low=low, high=high)]
     if len(lacking := np.flatnonzero(np.isnan(estimate.completeness[:, 0]))):
         notes.append(Note("children_as_adults.some_ages", source=source, ages=lacking))
-    is_above = missed < -2 * error if chance > 0.5 else high > 1
     if is_above and not coverage.allow_above_one:
         notes.append(Note("completeness_above_one.children", source=source))
 

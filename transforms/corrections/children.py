@@ -113,6 +113,8 @@ def child_estimates(country: Country) -> dict[Population, ChildEstimate]:
             continue
         with named(population):
             register, source, comparisons = compared(whole)
+            if comparisons and not any(each.completeness for each in comparisons):
+                continue  # no child's death was registered, so no factor can raise them
             if whole != population:
                 source = Message("child_source.wider", source=source, population=whole)
             by_age = child_completeness(register, comparisons, source)

@@ -25,6 +25,7 @@ _ALL_OF_IT = 0.05  # regions whose people are within this share of the nation's 
 class Weighed:
     evidence: Evidence
     estimate: CombinedEstimate
+    is_in_doubt: bool  # deaths and a given exposure, with nothing else, are taken as they are
     nation: "Weighed | None" = None
 
     @property
@@ -32,11 +33,6 @@ class Weighed:
         """Something bears on its completeness, beyond what registers are usually like."""
         own = self.estimate.balances or self.evidence.children
         return bool(own or (self.nation and self.nation.is_measured))
-
-    @property
-    def is_in_doubt(self) -> bool:
-        """Deaths and a given exposure, with nothing else, are taken as they are."""
-        return self.is_measured or bool(self.evidence.censuses)
 
 
 def weigh_all(
@@ -46,7 +42,8 @@ def weigh_all(
     if not country.has_register:
         return {}
     nations = dict(_nations(country, children))
-    weighed = dict(_weighed(nations, {}))
+    has_censuses = any(register.censuses for register in country.registers.values())
+    weighed = dict(_weighed(nations, {}, has_censuses))
     regions = {}
     for population in (key for key in country.registers if key not in nations):
         # A wider estimate for children has had its say through the nation.
@@ -55,10 +52,11 @@ def weigh_all(
         with named(population):
             if evidence := evidence_of(country, population, young if is_new else None):
                 regions[population] = evidence
-    own = dict(_weighed(regions, {key: each for key, each in weighed.items() if each.is_measured}))
-    for nation in weighed:
+    measured = {key: each for key, each in weighed.items() if each.is_measured}
+    own = dict(_weighed(regions, measured, has_censuses))
+    for nation in measured:
         parts = {key: own[key] for key in nation.parts(own) if key.sex == nation.sex}
-        if parts and weighed[nation].is_measured:
+        if parts:
             own |= _adding_up(weighed[nation], parts)
     return weighed | own
 
@@ -82,19 +80,21 @@ def _nations(
 
 
 def _weighed(
-    evidence: Mapping[Population, Evidence], nations: Mapping[Population, Weighed]
+    evidence: Mapping[Population, Evidence],
+    nations: Mapping[Population, Weighed],
+    has_censuses: bool,
 ) -> Iterator[tuple[Population, Weighed]]:
     for keys in _sexes_together(evidence):
         sexes, nation = [evidence[key] for key in keys], nations.get(keys[0].nation)
-        if nation:
-            priors = regional_priors(sexes, nation.estimate.states)
-        else:
-            priors = national_priors(sexes)
-            if not any(own.censuses or own.children for own in sexes):
-                priors = priors.if_complete()
+        is_in_doubt = bool(nation or has_censuses or any(own.children for own in sexes))
+        priors = (
+            regional_priors(sexes, nation.estimate.states) if nation else national_priors(sexes)
+        )
+        if not is_in_doubt:
+            priors = priors.if_complete()
         rng = np.random.default_rng(seed_for(0, *keys[0]))
         for key, estimate in zip(keys, combine(sexes, priors, DRAWS, rng), strict=True):
-            yield key, Weighed(evidence[key], estimate, nations.get(key.nation))
+            yield key, Weighed(evidence[key], estimate, is_in_doubt, nations.get(key.nation))
 
 
 def _sexes_together(evidence: Mapping[Population, Evidence]) -> Iterable[list[Population]]:

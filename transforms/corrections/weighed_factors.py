@@ -26,6 +26,7 @@ _NEAR_COMPLETE = 0.03  # in logs
 _HEAVY_MIGRATION = 1.5  # times the usual: about half a percent of young adults a year
 _MOSTLY_SEEN = 0.5  # a pair of censuses measures its own period if under this share lacks deaths
 _UNSEEN = 0.1  # from this share on, the signer is told
+_ALL_UNSEEN = 0.995
 
 
 def combined_factors(register: Register, weighed: Weighed, options: CorrectionSettings) -> Factors:
@@ -143,7 +144,9 @@ def evidence_notes(weighed: Weighed, is_combined: bool, level: float) -> Iterato
         for each in estimate.balances:
             if each.unseen > _UNSEEN:
                 years = [int(census.time) for census in evidence.censuses[each.first :][:2]]
-                yield Note("partial_deaths", share=1 - each.unseen, period="{}-{}".format(*years))
+                key = "partial_deaths" if each.unseen < _ALL_UNSEEN else "partial_deaths.outside"
+                yield Note(key, share=1 - each.unseen, period="{}-{}".format(*years))
+        yield from _migration_gaps(weighed)
     if estimate.chance_complete > 0.5:
         return
     if is_combined and estimate.balances and np.median(estimate.migration) >= _HEAVY_MIGRATION:
@@ -161,3 +164,12 @@ def evidence_notes(weighed: Weighed, is_combined: bool, level: float) -> Iterato
             least=least,
             most=most,
         )
+
+
+def _migration_gaps(weighed: Weighed) -> Iterator[Note]:
+    """The years that the balances use, and for which the supplied migration has no rows."""
+    evidence, balances = weighed.evidence, weighed.estimate.balances
+    if evidence.migrants is not None and balances:
+        is_used = np.any([each.by_year.any(axis=0) for each in balances], axis=0)
+        if len(years := evidence.years[is_used & np.isnan(evidence.migrants[0])]):
+            yield Note("migration_gaps", years=years)
