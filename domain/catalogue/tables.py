@@ -8,6 +8,11 @@ INFO = {
     "cohort_values.held": "Cohort values hold the rates of {year} from then on, so improvement "
     "stops there.",
     "law": "{law}: {remark}",
+    "long_term_rate": "Over {years:counted:year}, the yearly fall in death rates converges to a "
+    "long-term rate of {rate:.2%}. That rate tapers from age {whole_to} to zero at {zero_at}. "
+    "It is an assumption: set long_term_rate under [forecast].",
+    "long_term_rate.off": "Improvement converges to no long-term rate, since the ensemble has "
+    "converge = false. Each age keeps its own pace.",
     "model": "{model}: {remark}",
     "open_end": _OPEN_END,
     "reference_assumed.law": "The rates of {reference} stop before age {age}. Kannisto's law, "
@@ -27,6 +32,10 @@ WARNINGS = {
     "liability_withheld": "The liability is withheld: it is for fewer than {fewest} pensions.",
     "likely_shock": "Mortality is off its trend by {sizes:joined}, and the forecast is drawn "
     "through it. If that will pass, set shock_years = {years} under [forecast].",
+    "long_term_rate_unused": "long_term_rate does not apply, since {model} is published as it is. "
+    "Only the ensemble converges to a long-term rate.",
+    "long_term_rate_unused.off": "long_term_rate does not apply, since the ensemble has "
+    "converge = false. Remove one of the two.",
     "men_outlive_women": "At age {age}, men outlive women in {years:spans}, by up to {gap:.1f} "
     "years. That is rare in sound data: men's ages may be overstated, or the sexes' completeness "
     "misjudged.",

@@ -3,6 +3,7 @@
 import inspect
 import sys
 from pathlib import Path
+from typing import Any
 
 from ...domain.errors import SettingsError
 from ...models import Model, ModelError, model, model_names
@@ -17,7 +18,7 @@ def configured_models(settings: Settings) -> dict[str, Model]:
     if any(":" in name for name in names) and str(settings.base.resolve()) not in sys.path:
         sys.path.append(str(settings.base.resolve()))  # last, so that it shadows nothing
     try:
-        models = {name: model(name, **options.options.get(name, {})) for name in names}
+        models = {name: model(name, **_options(settings, name)) for name in names}
     except ModelError as error:
         raise SettingsError(f"{settings.path}, under [forecast]: {error}") from error
     if stray := [name for name in options.options if name not in models]:
@@ -26,6 +27,18 @@ def configured_models(settings: Settings) -> dict[str, Model]:
             f"models ({', '.join(models)}). Add it to them, or remove its options."
         )
     return models
+
+
+def _options(settings: Settings, name: str) -> dict[str, Any]:
+    own, rate = settings.forecast.options.get(name, {}), settings.forecast.long_term_rate
+    if name != "ensemble" or rate is None:
+        return own
+    if own.get("long_term_rate", rate) != rate:
+        raise SettingsError(
+            f"{settings.path}: [forecast] has long_term_rate = {rate}, but options.ensemble has "
+            f"{own['long_term_rate']!r}. Remove one of them."
+        )
+    return own | {"long_term_rate": rate}
 
 
 def own_code(settings: Settings) -> str:

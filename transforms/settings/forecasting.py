@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...models.forecasting.models.ensemble.long_term import DEFAULT_RATE, Rate
 from .section import SettingsSection
 
 
@@ -31,6 +32,11 @@ class ForecastSettings(SettingsSection):
         default=1000, ge=0, le=10_000, description="Simulated paths for intervals; 0 for none."
     )
     level: float = Field(default=0.95, ge=0.5, lt=1, description="Level of the intervals.")
+    long_term_rate: Rate | None = Field(
+        default=None,
+        description="The yearly fall in death rates that the ensemble "
+        f"[converges to](models/ensemble.md#the-long-term-rate). Default: {DEFAULT_RATE}.",
+    )
     shock_years: list[int] = Field(
         default=[],
         description="Years left out of the trend, the jump-off and the backtest. "

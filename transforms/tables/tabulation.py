@@ -11,6 +11,7 @@ from ..frames import Rows, labelled, note_rows
 from ..seeds import seed_for
 from ..selection.model_selection import ModelSelection
 from ..selection.rows import selection_rows
+from .long_term import long_term_notes
 from .observed import Observed
 from .rates import Rates, forecast_rates, life_table_rows, observed_rates
 from .standards import Standards, applying_to, standard_rows
@@ -54,6 +55,7 @@ class _Tabulation:
         )
         if self.published:
             trial = self.selection.trials[self.published]
+            self.notes += long_term_notes(self.published, trial.model, self.options.long_term_rate)
             fit = trial.model.fit(trial.data)
             future = self._forecast(fit, self.published, trial.horizon)
             yield from life_table_rows(future, ages, sex, level)

@@ -4,6 +4,7 @@ import pytest
 import reference
 from jadval.models import Experience, life_table, model
 from jadval.models.forecasting.evaluation.backtest import HeldOut, Window
+from jadval.models.forecasting.models.ensemble.calibration import SCALES
 from jadval.models.forecasting.models.ensemble.state_space import volatility
 
 AGES, YEARS = np.arange(30, 90), np.arange(1990, 2020)
@@ -29,8 +30,8 @@ def test_a_cohort_carries_its_effect_into_the_forecast():
 
 def test_an_erratic_register_raises_the_scales_and_widens_the_intervals():
     erratic = sampled(TREND * np.exp(np.random.default_rng(4).normal(0, 0.06, len(YEARS))))
-    assert volatility(sampled(TREND)) == (1, 1, 1)
-    assert volatility(erratic).shock >= 4
+    assert volatility(sampled(TREND), SCALES) == (1, 1, 1)
+    assert volatility(erratic, SCALES).shock >= 4
     widths = []
     for data in (sampled(TREND), erratic):
         lower, upper = model("ensemble").fit(data).forecast(1, replicates=300).interval(0.8)
@@ -39,7 +40,7 @@ def test_an_erratic_register_raises_the_scales_and_widens_the_intervals():
 
 
 def test_the_forecast_is_the_weighted_mean_of_the_members_log_rates():
-    fit = model("ensemble").fit(sampled(TREND[:, :12]))
+    fit = model("ensemble", converge=False).fit(sampled(TREND[:, :12]))
     weights = fit.member_weights
     logs = sum(
         weights[name] * np.log(each.fit.forecast(4).mx) for name, each in fit.members.items()
@@ -98,3 +99,22 @@ def test_it_beats_lee_carter_on_sweden_and_its_intervals_hold():
         cells[name] = HeldOut.of(data, [Window.of(forecast, data, 0.95)])
     assert cells["ensemble"].scores()["deaths"] < 0.67 * cells["lee_carter"].scores()["deaths"]
     assert cells["ensemble"].interval_scores(0.95)["coverage"] > 0.9
+
+
+@pytest.mark.parametrize(
+    ("years", "people", "released"),
+    [
+        (3, 2e5, [0.01498981916, 0.005444531331, 0.1269893868]),
+        (12, 2e5, [0.009672393071, 0.005373020605, 0.01628258963]),
+        (12, 300, [0.008468106552, 0.004442629064, 0.01728888439]),
+    ],
+)
+def test_two_options_give_the_forecast_and_bounds_that_the_first_release_gave(
+    years, people, released
+):
+    rates = (TREND * np.exp(0.05 * np.sin(YEARS)))[:, :years]
+    data = Experience(AGES, YEARS[:years], np.round(rates * people), np.full(rates.shape, people))
+    fit = model("ensemble", converge=False, calibration="0.1.0").fit(data)
+    forecast = fit.forecast(40, replicates=200, seed=1)
+    found = [each[35, -1] for each in (forecast.mx, *forecast.interval())]
+    assert found == pytest.approx(released, rel=1e-6)

@@ -7,7 +7,8 @@ import pytest
 from scipy import special, stats
 
 from jadval.models import Experience
-from jadval.models.forecasting.models.ensemble.dynamics import Dynamics, Scales, matern
+from jadval.models.forecasting.models.ensemble.calibration import SCALES
+from jadval.models.forecasting.models.ensemble.dynamics import Dynamics, matern
 from jadval.models.forecasting.models.ensemble.kalman import kalman
 from jadval.models.forecasting.models.ensemble.state_space import Volatility, fit_state_space
 
@@ -39,7 +40,7 @@ def test_matern_is_its_bessel_form():
 
 @pytest.mark.parametrize("ages", [SINGLE, GROUPED])
 def test_cohort_effects_and_the_fading_pace_are_stationary(ages):
-    system = Dynamics(ages, None, Scales(pace_memory=5, cohort_memory=1e12, pace_walk=0.1))
+    system = Dynamics(ages, None, replace(SCALES, pace_memory=5, cohort_memory=1e12, pace_walk=0.1))
     move, _, step = matrices(system)
     now = np.eye(system.size)
     now[system.cohort, system.cohort] = system.cohorts
@@ -50,14 +51,16 @@ def test_cohort_effects_and_the_fading_pace_are_stationary(ages):
 
 
 def test_a_cohort_effect_ages_a_year_and_fades_without_losing_variance():
-    system = Dynamics(SINGLE, None, Scales(cohort_memory=4, smooth_cohort=0.3, own_cohort=0.4))
+    system = Dynamics(
+        SINGLE, None, replace(SCALES, cohort_memory=4, smooth_cohort=0.3, own_cohort=0.4)
+    )
     move, _, step = (each[..., system.cohort][-6:] for each in matrices(system))
     np.testing.assert_allclose(move[1:], np.exp(-0.25) * np.eye(5, 6))
     np.testing.assert_allclose((move @ system.cohorts @ move.T + step).diagonal()[1:], 0.25)
 
 
 def test_a_group_averages_its_cohorts_and_an_open_one_spans_fifteen():
-    system = Dynamics(GROUPED, None, Scales())
+    system = Dynamics(GROUPED, None, SCALES)
     observe = matrices(system)[1][:, system.cohort]
     members = np.repeat(np.eye(4), [5, 5, 5, 15], axis=1)
     np.testing.assert_allclose(observe, members / members.sum(axis=1, keepdims=True))
@@ -65,7 +68,7 @@ def test_a_group_averages_its_cohorts_and_an_open_one_spans_fifteen():
 
 def test_each_scale_is_a_standard_deviation_of_log_rates():
     names = "common_step smooth_step own_step common_pace smooth_pace fading_pace shock noise"
-    still = Scales(**dict.fromkeys(names.split(), 0.0))
+    still = replace(SCALES, **dict.fromkeys(names.split(), 0.0))
     for name in names.split():
         # The scales are those of age 55 for lasting changes, and of age 50 for passing ones.
         system = Dynamics((49, 50, 54, 56, 60), None, replace(still, **{name: 0.1}))
@@ -77,7 +80,7 @@ def test_each_scale_is_a_standard_deviation_of_log_rates():
 
 @pytest.mark.parametrize("ages", [SINGLE, GROUPED])
 def test_with_countless_deaths_a_year_of_the_filter_is_a_gaussian_update(ages):
-    system, data = Dynamics(ages, None, Scales()), experience(ages, [2000, 2001, 2002, 2003, 2005])
+    system, data = Dynamics(ages, None, SCALES), experience(ages, [2000, 2001, 2002, 2003, 2005])
     before, after = kalman(data.select(years=(2000, 2003)), system), kalman(data, system)
     (move, observe, step), mean, covariance = (
         matrices(system),
@@ -100,7 +103,7 @@ def test_with_countless_deaths_a_year_of_the_filter_is_a_gaussian_update(ages):
 
 
 def test_paths_have_the_mean_and_variance_that_the_system_implies():
-    fit = fit_state_space(experience(SINGLE, range(2000, 2006), 1e5), "medium", Volatility())
+    fit = fit_state_space(experience(SINGLE, range(2000, 2006), 1e5), SCALES, Volatility())
     (move, observe, step), system = matrices(fit.system), fit.system
     logs = np.log(fit.simulate(12, 20_000, np.random.default_rng(1)))
     mean, covariance = fit.filtered.state[:, 0], fit.filtered.covariance
@@ -115,7 +118,7 @@ def test_paths_have_the_mean_and_variance_that_the_system_implies():
 
 
 def test_the_usual_pace_is_a_fall_of_up_to_four_percent_a_year():
-    pace = Dynamics(tuple(range(101)), None, Scales()).usual_pace
+    pace = Dynamics(tuple(range(101)), None, SCALES).usual_pace
     assert -0.04 < pace[0] < -0.03
     assert ((pace[25:76] > -0.025) & (pace[25:76] < -0.015)).all()
     assert -0.01 < pace[100] < 0
@@ -132,7 +135,7 @@ def test_the_usual_pace_is_a_fall_of_up_to_four_percent_a_year():
 )
 def test_each_smooth_term_is_correlated_over_its_own_reach(name, reach):
     names = "common_step smooth_step own_step common_pace smooth_pace fading_pace shock noise"
-    scales = Scales(**dict.fromkeys(names.split(), 0.0) | {name: 0.1, reach: 7.0})
+    scales = replace(SCALES, **dict.fromkeys(names.split(), 0.0) | {name: 0.1, reach: 7.0})
     system = Dynamics(GROUPED, None, scales)
     total = system.step + system.shock + system.patterns @ system.patterns.T
     sd = np.sqrt(total.diagonal())

@@ -7,6 +7,7 @@ import pytest
 
 from jadval.models import Experience, model
 from jadval.models.forecasting.evaluation.bootstrap import draws
+from jadval.models.forecasting.models.ensemble.calibration import MEMBERS
 from jadval.models.forecasting.models.ensemble.state_space import Volatility, fit_state_space
 from jadval.models.forecasting.time_series import arima_search
 
@@ -30,7 +31,8 @@ def test_li_lee_tells_the_common_trend_from_a_members_own():
 
 
 def test_the_state_space_model_learns_that_rates_rise():
-    fit = fit_state_space(exact(AX + 0.01 * (YEARS - 2000)), "long", Volatility())
+    scales = MEMBERS["current"]["long_memory"]
+    fit = fit_state_space(exact(AX + 0.01 * (YEARS - 2000)), scales, Volatility())
     pace = fit.parameters["pace"].values  # its prior is −0.02, and cohorts take part of the rise
     assert (pace > 0).all() and (pace < 0.01).all()
 

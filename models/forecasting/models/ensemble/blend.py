@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Annotated, NamedTuple, cast
 
 import numpy as np
+from pydantic import Field
 
 from .....domain.errors import ModelError
 from ....arrays import Floats
@@ -13,15 +14,12 @@ from ....experience import Experience
 from ...contract import Fit, Model, Parameter
 from ...evaluation.backtest import HeldOut, Window
 from ..hyndman_ullah import HyndmanUllah
-from .state_space import Volatility, fit_state_space, volatility
+from .calibration import MEMBERS, PRIOR_WEIGHTS, Calibration
+from .dynamics import Scales
+from .long_term import DEFAULT_RATE, LongTerm, Rate
+from .state_space import StateSpaceFit, Volatility, fit_state_space, mirrored, volatility
 
-# These were set with the scales of the state-space model, as `dynamics.Scales` describes.
-_PRIOR_WEIGHTS = {
-    "short_memory": 0.45,
-    "medium_memory": 0.3,
-    "long_memory": 0.15,
-    "hyndman_ullah": 0.1,
-}
+# Set by judgement.
 _EMPHASIS = 10  # a member with a tenth more error keeps about two fifths of its weight
 _MOST_HELD_OUT = 8  # years; a shorter series holds out a third
 _MOST_EMPTY_SHARE = 0.05  # of cells with no deaths, for Hyndman-Ullah to be a member
@@ -35,13 +33,16 @@ class Member(NamedTuple):
 @dataclass(kw_only=True, eq=False, repr=False)
 class EnsembleFit(Fit):
     members: dict[str, Member]
+    long_term: LongTerm | None
+    calibration: Calibration
 
     @property
     def member_weights(self) -> dict[str, float]:
         return {name: member.weight for name, member in self.members.items()}
 
     def project(self, horizon: int) -> Floats:
-        logs = sum(weight * np.log(fit.project(horizon)) for fit, weight in self.members.values())
+        members = self.members.values()
+        logs = sum(weight * np.log(self._central(fit, horizon)) for fit, weight in members)
         return np.asarray(np.exp(logs), dtype=float)
 
     def simulate(self, horizon: int, count: int, rng: np.random.Generator) -> Floats:
@@ -50,8 +51,31 @@ class EnsembleFit(Fit):
         paths = np.empty((len(self.data.ages), horizon, count))
         for number in np.unique(chosen):
             own = chosen == number
-            paths[..., own] = fits[number].simulate(horizon, int(own.sum()), rng)
+            paths[..., own] = self._paths(fits[number], horizon, int(own.sum()), rng)
         return paths
+
+    @property
+    def _medium(self) -> StateSpaceFit:
+        return cast(StateSpaceFit, self.members["medium_memory"].fit)
+
+    def _central(self, member: Fit, horizon: int) -> Floats:
+        if self.long_term is None:
+            return member.project(horizon)
+        own = member.project(horizon)
+        return self.long_term.converged(member.last_fitted, own, self._medium.system)
+
+    def _paths(self, member: Fit, horizon: int, count: int, rng: np.random.Generator) -> Floats:
+        if self.long_term is None and self.calibration == "0.1.0":
+            return member.simulate(horizon, count, rng)
+        # Hyndman-Ullah borrows its errors: its own rest on the data alone, and explode on few.
+        source = member if isinstance(member, StateSpaceFit) else self._medium
+        half = (count + 1) // 2
+        if self.long_term is None:
+            errors = source.errors(np.ones(horizon), half, rng)
+        else:
+            errors = source.errors(self.long_term.own_share(horizon), half, rng)
+            errors += self.long_term.doubt(source.system, horizon, half, rng)
+        return mirrored(self._central(member, horizon), errors, count)
 
     def resampled(self, count: int, rng: np.random.Generator) -> Iterator[Fit]:
         """The filter's covariance already holds the error in the parameters."""
@@ -60,19 +84,27 @@ class EnsembleFit(Fit):
 
 @dataclass(frozen=True, kw_only=True)
 class Ensemble(Model):
+    """Three state-space models and Hyndman-Ullah, converging to a long-term rate."""
+
+    long_term_rate: Rate = DEFAULT_RATE
+    convergence_years: Annotated[int, Field(ge=1, le=100)] = 30
+    converge: bool = True
+    calibration: Calibration = "current"
+
     min_ages = 2
 
     def estimate(self, data: Experience) -> EnsembleFit:
-        scales = volatility(data)
-        fits = _members(data, scales)
-        weights = _weights(data, scales, list(fits))
+        scales = MEMBERS[self.calibration]
+        factors = volatility(data, scales["medium_memory"])
+        fits = _members(data, scales, factors)
+        weights = _weights(data, scales, factors, list(fits))
         members = {name: Member(fits[name], weight) for name, weight in weights.items()}
         parameters = {
             f"{name}.{key}": parameter
             for name in members
             for key, parameter in fits[name].parameters.items()
         }
-        for name, factor in scales._asdict().items():
+        for name, factor in factors._asdict().items():
             parameters[f"volatility.{name}"] = Parameter("none", np.array([0]), np.array([factor]))
         return EnsembleFit(
             data=data,
@@ -81,14 +113,15 @@ class Ensemble(Model):
             parameters=parameters,
             notes=list(dict.fromkeys(note for fit, _ in members.values() for note in fit.notes)),
             members=members,
+            long_term=LongTerm(self.long_term_rate, self.convergence_years)
+            if self.converge
+            else None,
+            calibration=self.calibration,
         )
 
 
-def _members(data: Experience, scales: Volatility) -> dict[str, Fit]:
-    fits: dict[str, Fit] = {
-        f"{memory}_memory": fit_state_space(data, memory, scales)
-        for memory in ("short", "medium", "long")
-    }
+def _members(data: Experience, scales: dict[str, Scales], factors: Volatility) -> dict[str, Fit]:
+    fits: dict[str, Fit] = {name: fit_state_space(data, s, factors) for name, s in scales.items()}
     # It works on log rates, which cells with no deaths bias upwards.
     if np.mean(data.deaths == 0) < _MOST_EMPTY_SHARE:
         with suppress(ModelError):
@@ -96,14 +129,17 @@ def _members(data: Experience, scales: Volatility) -> dict[str, Fit]:
     return fits
 
 
-def _weights(data: Experience, scales: Volatility, names: list[str]) -> dict[str, float]:
+def _weights(
+    data: Experience, scales: dict[str, Scales], factors: Volatility, names: list[str]
+) -> dict[str, float]:
     """Prior weights, moved by how well each member forecasts the last of the fitted years."""
-    weights = {name: _PRIOR_WEIGHTS[name] for name in names}
+    weights = {name: PRIOR_WEIGHTS[name] for name in names}
     held_out = min(len(data.years) // 3, _MOST_HELD_OUT)
     if len(data.years) - held_out >= Model.min_years:
         end = int(data.years[-held_out - 1])
         errors = {}
-        for name, fit in _members(data.select(years=(int(data.years[0]), end)), scales).items():
+        earlier = data.select(years=(int(data.years[0]), end))
+        for name, fit in _members(earlier, scales, factors).items():
             window = Window.of(fit.forecast(int(data.years[-1]) - end), data)
             scores = HeldOut.of(data, [window]).scores()
             errors[name] = np.sqrt(scores.get("log_rate", 1) * scores.get("deaths", 1)) + 1e-9

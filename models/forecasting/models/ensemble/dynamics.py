@@ -24,31 +24,30 @@ class Scales:
     """The sizes of the model's random terms.
 
     A `reach` is a correlation length over age and a `memory` one over time, both in years. The
-    others are yearly standard deviations of log rates. The values were searched on rich countries
-    and then adjusted by eye; docs/models/ensemble.md names the countries.
+    others are yearly standard deviations of log rates.
     """
 
-    common_step: float = 0.007
-    smooth_step: float = 0.012
-    step_reach: float = 6.0
-    own_step: float = 0.003
-    common_pace: float = 0.008
-    smooth_pace: float = 0.003
-    pace_walk: float = 0.07  # of the lasting pace's own scale
-    fading_pace: float = 0.0085
-    pace_reach: float = 18.0
-    pace_memory: float = 10.0
-    shock: float = 0.009
-    shock_reach: float = 40.0
-    noise: float = 0.009
-    smooth_cohort: float = 0.06
-    own_cohort: float = 0.014
-    cohort_reach: float = 9.0
-    cohort_memory: float = 40.0
+    common_step: float
+    smooth_step: float
+    step_reach: float
+    own_step: float
+    common_pace: float
+    smooth_pace: float
+    pace_walk: float  # of the lasting pace's own scale
+    fading_pace: float
+    pace_reach: float
+    pace_memory: float
+    shock: float
+    shock_reach: float
+    noise: float
+    smooth_cohort: float
+    own_cohort: float
+    cohort_reach: float
+    cohort_memory: float
 
 
 # Prior beliefs, as (ages, values) to interpolate: the yearly fall in rates, and the relative size
-# of steps, shocks and cohort effects. They were set with the scales.
+# of steps, shocks and cohort effects. They are set by judgement, from rich countries.
 _USUAL_FALL = ([0, 25, 50, 75, 100], [0.038, 0.018, 0.018, 0.021, 0.007])
 _VOLATILITY = ([20, 55, 90], [1.35, 1.0, 0.62])
 _SHOCK_REACH = ([50, 90], [1.0, 1.3])
@@ -62,7 +61,7 @@ class Dynamics:
         steps = np.diff(ages)
         open_width = 1 if (steps[-1:] == 1).all() else _OPEN_GROUP_WIDTH
         widths = np.append(steps, last_width or open_width)
-        age = np.array(ages) + widths / 2
+        age = self.age = np.array(ages) + widths / 2
         self.place = age + _CHILDHOOD_STRETCH * np.log(age)
         n, singles = len(ages), int(widths.sum())
         self.level, self.pace = slice(0, n), slice(n, n + 2 * min(n, _PATTERNS))
@@ -96,10 +95,10 @@ class Dynamics:
     def near(self, reach: float) -> Floats:
         return matern(self.place, reach)
 
-    def advance(self, states: Floats) -> Floats:
+    def advance(self, states: Floats, pace_share: float = 1) -> Floats:
         """States (one a column) a year on, before the usual pace and anything random."""
         later = np.empty_like(states)
-        later[self.level] = states[self.level] + self.patterns @ states[self.pace]
+        later[self.level] = states[self.level] + pace_share * self.patterns @ states[self.pace]
         later[self.pace] = self.pace_kept[:, None] * states[self.pace]
         cohorts = later[self.cohort]
         cohorts[1:] = self.cohort_kept * states[self.cohort][:-1]

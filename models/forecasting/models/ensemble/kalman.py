@@ -1,5 +1,7 @@
 """A Kalman filter for Poisson deaths."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,9 +32,13 @@ class Filtered:
 
 
 def kalman(data: Experience, system: Dynamics) -> Filtered:
-    weights = np.where(data.usable, data.weights, 0)
-    deaths, exposure = weights * data.deaths, np.maximum(weights * data.exposure, 1e-9)
-    state, covariance = _prior(data, deaths, exposure, system)
+    return deque(each_year(data, system, data), maxlen=1)[0]
+
+
+def each_year(data: Experience, system: Dynamics, start: Experience) -> Iterator[Filtered]:
+    """The filter after each year in turn. The first year's prior is drawn from `start`."""
+    deaths, exposure = _counts(data)
+    state, covariance = _prior(start, system)
     log_mx, evidence, freedom = np.empty(data.shape), 0.0, 0.0
     for t, gap in enumerate(np.diff(data.years, prepend=data.years[0])):
         for _ in range(gap):
@@ -59,13 +65,17 @@ def kalman(data: Experience, system: Dynamics) -> Filtered:
             gaussian = -np.sum(whitened**2) / 2 - np.log(factor.diagonal() * np.sqrt(mode)).sum()
             poisson = deaths[:, t] * np.log(mode) - mode + (deaths[:, t] - mode) ** 2 / (2 * mode)
             evidence += float(gaussian + poisson.sum())
-    return Filtered(state, covariance, log_mx, evidence, freedom)
+        yield Filtered(state, covariance, log_mx[:, : t + 1], evidence, freedom)
 
 
-def _prior(
-    data: Experience, deaths: Floats, exposure: Floats, system: Dynamics
-) -> tuple[Floats, Floats]:
+def _counts(data: Experience) -> tuple[Floats, Floats]:
+    weights = np.where(data.usable, data.weights, 0)
+    return weights * data.deaths, np.maximum(weights * data.exposure, 1e-9)
+
+
+def _prior(data: Experience, system: Dynamics) -> tuple[Floats, Floats]:
     """The first state: levels near the pooled age pattern, and paces and cohorts at zero."""
+    deaths, exposure = _counts(data)
     total = deaths.sum(axis=1)
     trend = np.exp(np.outer(system.usual_pace, data.years - data.years[0]))
     at_risk = (exposure * trend).sum(axis=1)

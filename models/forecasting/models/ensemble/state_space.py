@@ -13,12 +13,7 @@ from ...contract import Fit, Parameter
 from .dynamics import Dynamics, Scales, dynamics, root
 from .kalman import Filtered, kalman
 
-_MEMORIES = {
-    "medium": Scales(),
-    "long": Scales(smooth_pace=0.009, fading_pace=0.004, pace_walk=0.04),
-    "short": Scales(fading_pace=0.013, pace_memory=15, smooth_step=0.009, common_step=0.005),
-}
-# These were set with the scales, as `Scales` describes.
+# Set by judgement.
 _DOUBLING_COST = 3.0  # the log evidence that the first doubling of a scale must gain
 _MOST_VOLATILE = 64  # the largest factor on a scale
 _TAIL_FREEDOM = 8  # the scales are themselves unsure, which thickens the tails
@@ -38,24 +33,29 @@ class StateSpaceFit(Fit):
         return np.asarray(np.exp(np.hstack(logs)), dtype=float)
 
     def simulate(self, horizon: int, count: int, rng: np.random.Generator) -> Floats:
-        system, half = self.system, (count + 1) // 2
+        errors = self.errors(np.ones(horizon), (count + 1) // 2, rng)
+        return mirrored(self.project(horizon), errors, count)
+
+    def errors(self, own_share: Floats, count: int, rng: np.random.Generator) -> Floats:
+        """Draws of the error in log rates, ages × years × count.
+
+        `own_share` is the weight of the pace in each year. Its error counts no more than it does.
+        """
+        system = self.system
         start, step, pace_step, cohort_step, shock = self._roots
 
         def noise(of: Floats) -> Floats:
-            return of @ rng.standard_normal((of.shape[1], half))
+            return of @ rng.standard_normal((of.shape[1], count))
 
-        error, logs = noise(start), np.empty((len(self.data.ages), horizon, half))
-        for ahead in range(horizon):
-            error = system.advance(error)
+        error, logs = noise(start), np.empty((len(self.data.ages), len(own_share), count))
+        for ahead, share in enumerate(own_share):
+            error = system.advance(error, share)
             error[system.level] += noise(step)
             error[system.pace] += noise(pace_step)
             error[system.cohort] += noise(cohort_step)
             logs[:, ahead] = system.log_rates(error) + noise(shock)
-        logs *= np.sqrt((_TAIL_FREEDOM - 2) / rng.chisquare(_TAIL_FREEDOM, half))
-        # Each path has its mirror image: half the work, and as many draws in either tail.
-        logs = np.concatenate([logs, -logs], axis=-1)[..., :count]
-        paths: Floats = self.project(horizon)[..., None] * np.exp(logs)
-        return paths
+        logs *= np.sqrt((_TAIL_FREEDOM - 2) / rng.chisquare(_TAIL_FREEDOM, count))
+        return logs
 
     @cached_property
     def _roots(self) -> list[Floats]:
@@ -70,6 +70,13 @@ class StateSpaceFit(Fit):
         return [root(each) for each in covariances]
 
 
+def mirrored(central: Floats, errors: Floats, count: int) -> Floats:
+    """Each path has its mirror image: half the work, and as many draws in either tail."""
+    logs = np.concatenate([errors, -errors], axis=-1)[..., :count]
+    paths: Floats = central[..., None] * np.exp(logs)
+    return paths
+
+
 class Volatility(NamedTuple):
     """Factors on the scales of lasting steps, of passing shocks and of each cell's own noise."""
 
@@ -78,9 +85,8 @@ class Volatility(NamedTuple):
     noise: float = 1.0
 
 
-def fit_state_space(data: Experience, memory: str, factors: Volatility) -> StateSpaceFit:
-    """`memory` is how far back the pace of improvement is taken from: short, medium or long."""
-    system = _system(data, _MEMORIES[memory], factors)
+def fit_state_space(data: Experience, scales: Scales, factors: Volatility) -> StateSpaceFit:
+    system = _system(data, scales, factors)
     filtered = kalman(data, system)
     state = filtered.state[:, 0]
     births = data.years[-1] - data.ages[0] - np.arange(len(system.cohorts))
@@ -102,12 +108,12 @@ def fit_state_space(data: Experience, memory: str, factors: Volatility) -> State
     )
 
 
-def volatility(data: Experience) -> Volatility:
+def volatility(data: Experience, scales: Scales) -> Volatility:
     """Factors that raise the scales where the data are more erratic than a large country's."""
 
     @cache
     def score(factors: Volatility) -> float:
-        evidence = kalman(data, _system(data, Scales(), factors)).evidence
+        evidence = kalman(data, _system(data, scales, factors)).evidence
         return evidence - _DOUBLING_COST * float(np.sum(np.log2(factors) ** 2))
 
     best = Volatility()
