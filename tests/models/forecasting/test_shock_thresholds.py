@@ -32,6 +32,6 @@ def test_few_deaths_need_four_standard_errors():
     assert list(found({2015: 1.6}, deaths=100)) == [2015]
 
 
-def test_four_years_are_a_shock_and_five_a_new_level():
+def test_four_years_are_a_shock_and_five_that_do_not_revert_a_new_level():
     assert list(found(dict.fromkeys(range(2012, 2016), 1.3))) == [2012, 2013, 2014, 2015]
     assert found(dict.fromkeys(range(2016, 2021), 1.3)) == {}
