@@ -38,6 +38,8 @@ PHRASES: dict[str, str] = {
     "fit.no_next_year": _CELLS + "have no next year, and use their own.",
     "fit.survivors_raised": _CELLS + "had their survivors raised to {least}.",
     "fit.in_group": "In the group's total: {remark}",
+    "fit.shared_ages": "Another member of the group has wider age groups, so the common factor "
+    "does not tell ages {ages:spans} from the ages below them.",
     "fit.no_group": "No group was given, so the population is its own group.",
     # Hyndman-Ullah.
     "fit.unsmoothed": "The ages are too few to smooth.",

@@ -7,7 +7,7 @@ import pytest
 
 from jadval.domain.errors import SettingsError
 from jadval.domain.population import Population
-from jadval.models import model
+from jadval.models import Experience, model
 from jadval.models.forecasting.models.lee_carter import LeeCarter
 from jadval.transforms.frames import cells, merged
 from jadval.transforms.selection.candidates import try_model
@@ -114,3 +114,13 @@ def test_forecasts_and_values_start_after_a_last_year_that_was_a_shock(beyond):
 def test_shock_years_must_leave_a_year_to_fit():
     with pytest.raises(SettingsError, match="no year to fit"):
         selection(observed(), {}, shock_years=YEARS.tolist())
+
+
+def test_li_lee_is_fitted_where_thin_old_ages_open_the_sexes_at_different_ages():
+    women = observed().experience
+    counts = (np.add.reduceat(each, np.arange(6)) for each in (women.deaths, women.exposure))
+    sexes = {MEN: Experience(AGES[:6], YEARS, *counts), MEN.other_sex: women}
+    settings = TableSettings(ForecastSettings(replicates=0), BacktestSettings(), ValueSettings(), 1)
+    for own in trials(sexes, {"li_lee": model("li_lee")}, settings).values():
+        forecast = try_model(own["li_lee"]).forecast
+        np.testing.assert_allclose(forecast.mx[:5, 0], truth(AGES[:5], 2011), rtol=1e-6)

@@ -61,6 +61,6 @@ def _other_sex(
     population: Population, everyone: Mapping[Population, Experience]
 ) -> list[Experience]:
     data, other = everyone[population], population.other_sex and everyone.get(population.other_sex)
-    if other and np.array_equal(data.ages, other.ages) and np.array_equal(data.years, other.years):
+    if other and np.array_equal(data.years, other.years):
         return [other]
     return []

@@ -1,13 +1,15 @@
 """Li-Lee: log m = a(x) + B(x) K(t) + b(x) k(t), with B K common to a group of populations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import ClassVar
 
 import numpy as np
 
 from ....domain.errors import ModelError
 from ....domain.notes import Message
+from ...arrays import Floats
 from ...experience import Experience
 from ..contract import Fit, Model, Parameter
 from ..time_series.autoregression import Autoregression
@@ -36,12 +38,16 @@ class LiLee(Model):
     def estimate(self, data: Experience) -> FactorFit:
         logs, notes = log_rates(data)
         if self.group:
-            pooled, pooled_notes = log_rates(_pool(data, self.group))
+            whole = _pool(data, self.group)
+            pooled, pooled_notes = log_rates(whole)
             notes += [Message("fit.in_group", remark=note) for note in pooled_notes]
+            if len(merged := np.setdiff1d(data.ages, whole.ages)):
+                notes.append(Message("fit.shared_ages", ages=merged))
         else:
-            pooled = logs
+            whole, pooled = data, logs
             notes.append(Message("fit.no_group"))
         common_bx, common_kt = first_factor(pooled - pooled.mean(axis=1, keepdims=True))
+        common_bx = common_bx[np.searchsorted(whole.ages, data.ages, side="right") - 1]
         ax = logs.mean(axis=1)
         bx, kt = first_factor(logs - ax[:, None] - np.outer(common_bx, common_kt))
         own = Autoregression.fit(kt, data.years)
@@ -66,26 +72,37 @@ class LiLee(Model):
 
 
 def _aligned(data: Experience, others: Sequence[Experience]) -> list[Experience]:
-    """The other members on exactly the cells of `data`, so that no later year leaks in."""
+    """The other members over the ages and years of `data`, so that no later year leaks in."""
     members = []
     for other in others:
         if len(lacking := np.setdiff1d(data.years, other.years)):
             raise ModelError(f"The group's member {other} lacks the year {lacking[0]}.")
-        inside = other.ages[(other.ages >= data.ages[0]) & (other.ages <= data.ages[-1])]
-        if not np.array_equal(inside, data.ages):
+        if data.ages[0] not in other.ages or _end(other) < _end(data):
             raise ModelError(f"The group's member {other} lacks the age groups of {data}.")
+        ages = int(data.ages[0]), int(other.ages[other.ages < _end(data)][-1])
         unwanted = np.setdiff1d(other.years, data.years).tolist()
-        members.append(other.select(ages=(data.ages[0], data.ages[-1]), without=unwanted))
+        members.append(other.select(ages=ages, without=unwanted))
     return members
 
 
+def _end(data: Experience) -> float:
+    return float(data.ages[-1] + (data.last_width or np.inf))
+
+
 def _pool(data: Experience, others: Sequence[Experience]) -> Experience:
+    """The group's total, in the age groups that all share, so that all get one common factor."""
     members = [data, *_aligned(data, others)]
+    ages = reduce(np.intersect1d, [each.ages for each in members])
+
+    def total(counts: Callable[[Experience], Floats]) -> Floats:
+        parts = [np.add.reduceat(counts(m), np.searchsorted(m.ages, ages)) for m in members]
+        return np.asarray(np.sum(parts, axis=0), dtype=float)
+
     return Experience(
-        data.ages,
+        ages,
         data.years,
-        np.sum([each.deaths * each.usable for each in members], axis=0),
-        np.sum([each.exposure for each in members], axis=0),
+        total(lambda each: each.deaths * each.usable),
+        total(lambda each: each.exposure),
         # A total short of one member would jump, so a cell that any leaves out is left out.
-        weights=np.all([each.weights > 0 for each in members], axis=0),
+        weights=total(lambda each: 1.0 * (each.weights == 0)) == 0,
     )

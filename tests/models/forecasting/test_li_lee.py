@@ -54,3 +54,26 @@ def test_the_autoregression_is_the_state_space_estimate_across_gaps():
     expected = Arima.fit(values[years], years, (1, 0, 0), constant=False).coefficients
     fit = Autoregression.fit(values[years], years)
     assert {"ar1": fit.ar1, "sigma2": fit.sigma2} == pytest.approx(expected, abs=1e-3)
+
+
+def opened_at(data, age):
+    ages = data.ages[data.ages <= age]
+    counts = (np.add.reduceat(each, ages) for each in (data.deaths, data.exposure))
+    return Experience(ages, data.years, *counts)
+
+
+def test_members_that_open_at_different_ages_share_one_common_factor():
+    women, men = simulated(0.02), opened_at(simulated(0.01), 5)
+    hers, his = (model("li_lee", group=[b]).fit(a) for a, b in ((women, men), (men, women)))
+    alike = model("li_lee", group=[men]).fit(opened_at(women, 5)).parameters
+    for fit, rows in ((hers, [0, 1, 2, 3, 4, 5, 5, 5]), (his, slice(None))):
+        for name, own in (("common_kt", slice(None)), ("common_bx", rows)):
+            np.testing.assert_allclose(fit.parameters[name].values, alike[name].values[own])
+    np.testing.assert_allclose(hers.mx, women.mx, rtol=0.06)
+    assert "ages 6-7" in hers.notes[0]
+    assert hers.forecast(5, replicates=100).paths.shape == (8, 5, 100)
+
+
+def test_a_member_that_stops_short_of_the_last_age_is_refused():
+    with pytest.raises(ModelError, match="lacks the age groups"):
+        model("li_lee", group=[simulated(0.01).select(ages=(0, 5))]).fit(simulated(0.02))
