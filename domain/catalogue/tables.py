@@ -36,6 +36,10 @@ WARNINGS = {
     "Only the ensemble converges to a long-term rate.",
     "long_term_rate_unused.off": "long_term_rate does not apply, since the ensemble has "
     "converge = false. Remove one of the two.",
+    "no_forecast_bounds": "{model}: {reason}",
+    "widened_bounds": "In {rows:,} rows (ages {ages:spans}, years {years:spans}) the estimate lay "
+    "outside its simulated bounds, which were widened to reach it. Its error there is probably "
+    "all on one side.",
     "men_outlive_women": "At age {age}, men outlive women in {years:spans}, by up to {gap:.1f} "
     "years. That is rare in sound data: men's ages may be overstated, or the sexes' completeness "
     "misjudged.",
@@ -77,7 +81,7 @@ WARNINGS = {
 PHRASES = {
     "gross_misfit": "It fits {fitted:,.0f} deaths at age {age}, where there are {actual:,.0f}. "
     "Give it a range of ages that suits it.",
-    "needs_group": "It needs both sexes of the region and area, on the same ages and years.",
+    "needs_group": "It needs both sexes of the region and area, over the same years.",
     "of_scheme": "Scheme {scheme}: {note}",
     "reference_gap": _GAP + ".",
     "reference_gap.and_earlier": _GAP + ", and it is outside in {earlier:spans} too.",

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from jadval.domain.population import Population
 from jadval.models import Forecast
@@ -66,16 +65,10 @@ def test_sampling_error_is_that_of_the_registered_deaths():
 
 
 def test_the_ages_of_a_registered_group_share_its_sampling_error():
-    paths = observed_rates(observed(groups=AGES // 5 * 5), OPTIONS, seed=1).paths(0)
+    paths = observed_rates(observed(groups=AGES // 5 * 5, is_split=True), OPTIONS, seed=1).paths(0)
     np.testing.assert_allclose(paths[0], paths[4])
     assert paths[0].std() == pytest.approx(0.01 / np.sqrt(500), rel=0.03)
     assert abs(np.corrcoef(paths[4], paths[5])[0, 1]) < 0.04
-
-
-@pytest.mark.parametrize(("deaths", "shape"), [(0, 0.1), (1, 1), (0.5, 0.5)])
-def test_a_cell_with_few_deaths_or_none_follows_the_gamma_law(deaths, shape):
-    paths = observed(deaths / 49, 49.0).sampled(0, 10_000, np.random.default_rng(1))
-    assert stats.kstest(49 * paths.ravel(), stats.gamma(shape).cdf).statistic < 0.01
 
 
 def test_the_pattern_within_groups_is_that_of_the_last_five_fitted_years():

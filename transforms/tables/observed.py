@@ -9,16 +9,16 @@ import polars as pl
 
 from ...domain.population import Population
 from ...models import Experience
-from ...models.arrays import Floats, Ints
+from ...models.arrays import Floats, Ints, Mask
 from ...models.forecasting.single_ages import Grouping
 from ...models.smoothing import whittaker
 from ..doubts import Doubt, errors
 from ..frames import axis, by_population, matrix
+from .sampling import SampledYear, sample_year
 
 _PATTERN_YEARS = 5  # enough to steady the shape, and few enough for it to be recent
 _PATTERN_STIFFNESS = 100  # against weights in deaths: an age with fewer leans on its neighbours
 _LAW_WEIGHT = 1e3  # a law's rates are smooth already, so they are kept as they are
-_EMPTY_CELL_DEATHS = 0.1  # gives an empty cell room above 0
 
 
 @dataclass(frozen=True)
@@ -78,16 +78,26 @@ class Observed:
 
     def sampled(self, column: int, count: int, rng: np.random.Generator) -> Floats:
         """What one year's underlying rates may have been, given its deaths: ages × count."""
-        data, group = self.experience, self.grouping.group_of
-        deaths, exposure = data.deaths[:, column], data.exposure[:, column]
-        shape = np.where(deaths > 0, deaths, _EMPTY_CELL_DEATHS)
-        draws = rng.gamma(shape[:, None], size=(len(deaths), count))
-        mx = self["mx"][:, column]
-        each = (
-            np.where(deaths[group] > 0, mx, 1)
-            / np.where(deaths > 0, deaths, np.maximum(exposure, 1))[group]
-        )
-        return np.asarray(each[:, None] * draws[group], dtype=float)
+        return self.sampled_year(column, count, rng).for_life_expectancy()
+
+    def sampled_year(self, column: int, count: int, rng: np.random.Generator) -> SampledYear:
+        seen = self["exposure"][:, column] * self["completeness"][:, column]
+        starts = self.group_starts(column)
+        return sample_year(self.ages, self["mx"][:, column], seen, starts, count, rng)
+
+    def group_starts(self, column: int) -> Ints:
+        """The first rows of a year's own groups. The models' are wider if another year was thin."""
+
+        def changes(name: str) -> Mask:
+            return np.asarray(np.diff(self[name][:, column]) != 0)
+
+        is_split, by_law = (self[name][:, column] > 0 for name in ("is_split", "is_extrapolated"))
+        begins = ~(is_split[1:] & is_split[:-1]) | changes("model_age") | changes("is_extrapolated")
+        if "registered_age" in self.rows.columns:
+            # Single ages that are marked as split were pooled, for heaping or under a law.
+            is_wide = np.append(False, ~changes("registered_age")[:-1])
+            begins |= changes("registered_age") & is_wide & ~by_law[1:]
+        return np.flatnonzero(np.append(True, begins))
 
     def errors(self, column: int) -> Floats:
         """The log of what one year's true rates may be, over the corrected: ages × draws."""

@@ -1,11 +1,13 @@
 """A population's published life tables, with their bounds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import polars as pl
 
+from ...domain.notes import Note
 from ...models import Forecast, LifeTable, life_table
 from ...models.arrays import Floats, Ints, Mask
 from ...models.forecasting.forecast import bounds
@@ -13,6 +15,7 @@ from ..doubts import DRAWS, trend_errors
 from ..frames import Rows, cells
 from ..settings.forecasting import ForecastSettings
 from .observed import Observed
+from .sampling import SampledYear
 
 Sampler = Callable[[int, int, np.random.Generator], Floats]  # as Observed.sampled
 
@@ -31,6 +34,8 @@ class Rates:
     is_split: Mask
     is_extrapolated: Mask
     model: str | None = None
+    # If mx and qx need paths of their own: for one column, and the first row of each age group.
+    rate_paths: Callable[[int, Ints], Floats] | None = None
 
 
 def observed_rates(
@@ -38,13 +43,33 @@ def observed_rates(
 ) -> Rates:
     worlds = np.arange(options.replicates) % DRAWS
 
-    def paths(column: int) -> Floats:
-        rng = np.random.default_rng([seed, 2, int(observed.years[column])])
-        sampled = (sample or observed.sampled)(column, options.replicates, rng)
-        return sampled * np.exp(observed.errors(column)[:, worlds])
+    def generator(column: int) -> np.random.Generator:
+        return np.random.default_rng([seed, 2, int(observed.years[column])])
 
-    origin = observed["is_split"] > 0, observed["is_extrapolated"] > 0
-    return Rates(observed.years, observed["mx"], paths if options.replicates else None, *origin)
+    @lru_cache(maxsize=1)
+    def doubted(column: int) -> Floats:
+        return np.exp(observed.errors(column)[:, worlds])
+
+    @lru_cache(maxsize=1)
+    def year(column: int) -> SampledYear:
+        return observed.sampled_year(column, options.replicates, generator(column))
+
+    def paths(column: int) -> Floats:
+        if sample:
+            return sample(column, options.replicates, generator(column)) * doubted(column)
+        return year(column).for_life_expectancy() * doubted(column)
+
+    def rate_paths(column: int, rows: Ints) -> Floats:
+        return year(column).for_rates(rows) * doubted(column)
+
+    return Rates(
+        years=observed.years,
+        mx=observed["mx"],
+        paths=paths if options.replicates else None,
+        is_split=observed["is_split"] > 0,
+        is_extrapolated=observed["is_extrapolated"] > 0,
+        rate_paths=None if sample else rate_paths,
+    )
 
 
 def forecast_rates(
@@ -81,28 +106,46 @@ def forecast_rates(
 
 
 def life_table_rows(
-    rates: Rates, ages: Ints, sex: str, level: float, abridged: bool = True
+    rates: Rates,
+    ages: Ints,
+    sex: str,
+    level: float,
+    abridged: bool = True,
+    notes: list[Note] | None = None,
 ) -> Rows:
+    """Bounds that miss their estimate are widened to it, and `notes` is told of them."""
+
     def both(mx: Floats) -> tuple[LifeTable, ...]:
         table = life_table(mx, ages, sex=sex)
         return (table, table.abridged()) if abridged else (table,)
 
+    def bounded(column: int, paths: Floats) -> Iterator[dict[str, tuple[Floats, Floats]]]:
+        for table in both(paths):
+            of_rates = table
+            if rates.rate_paths:
+                own = rates.rate_paths(column, np.searchsorted(ages, table.ages))
+                of_rates = life_table(own, ages, sex=sex)
+                of_rates = of_rates.abridged() if len(table.ages) < len(ages) else of_rates
+            drawn = {"mx": of_rates.mx, "qx": of_rates.qx, "ex": table.ex}
+            yield {name: bounds(drawn[name], level) for name in _BOUNDED}
+
     yearly = [
-        [
-            {name: bounds(getattr(table, name), level) for name in _BOUNDED}
-            for table in both(rates.paths(column))
-        ]
+        list(bounded(column, rates.paths(column)))
         for column in range(len(rates.years))
         if rates.paths
     ]
     views = ("life_table", "abridged_life_table")
     for which, (view, table) in enumerate(zip(views, both(rates.mx), strict=False)):
         columns = {name: getattr(table, name) for name in _COLUMNS}
+        missed = np.zeros(table.mx.shape, dtype=bool)
         for name in _BOUNDED if yearly else ():
             lower, upper = np.moveaxis(np.array([year[which][name] for year in yearly]), 0, -1)
-            # An interval of skewed paths can miss the central value; it is widened to it.
+            missed |= ~np.isclose(columns[name].clip(lower, upper), columns[name], atol=0)
             columns[f"{name}_lower"] = np.minimum(lower, columns[name])
             columns[f"{name}_upper"] = np.maximum(upper, columns[name])
+        if notes is not None and missed.any():
+            where = {"ages": table.ages[missed.any(axis=1)], "years": rates.years[missed.any(0)]}
+            notes.append(Note("widened_bounds", rows=int(missed.sum()), **where))
         rows = np.searchsorted(ages, table.ages)
         for name in ("is_split", "is_extrapolated"):
             columns[name] = np.maximum.reduceat(getattr(rates, name), rows, axis=0).astype(bool)

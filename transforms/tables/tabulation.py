@@ -47,7 +47,7 @@ class _Tabulation:
         ages, sex, level = self.observed.ages, self.selection.population.sex, self.options.level
         past = observed_rates(self.observed, self.options, self.seed)
         yield from selection_rows(self.selection, self.published)
-        yield from life_table_rows(past, ages, sex, level)
+        yield from life_table_rows(past, ages, sex, level, notes=self.notes)
         years, mx = past.years[-1:], past.mx[:, -1:]
         closed = yearly_qx(mx[:, 0], ages, sex)[:-1]
         yield from law_rows(
@@ -58,7 +58,7 @@ class _Tabulation:
             self.notes += long_term_notes(self.published, trial.model, self.options.long_term_rate)
             fit = trial.model.fit(trial.data)
             future = self._forecast(fit, self.published, trial.horizon)
-            yield from life_table_rows(future, ages, sex, level)
+            yield from life_table_rows(future, ages, sex, level, notes=self.notes)
             years, mx = np.append(years, future.years), np.hstack([mx, future.mx])
             if self.valuation.interest:
                 lifelong, beyond = self._lifelong(fit, self.published, future)
