@@ -4,6 +4,14 @@ _OPEN_END = "{file}: the q of age {age} is taken to hold at all later ages."
 _GAP = "At age {age} in {years:spans} it is {ex:.2f}, against our {lower:.2f} to {upper:.2f}"
 
 INFO = {
+    "coherent.part": "The forecast is {model}'s for the sum of {parts} populations, times this "
+    "one's own ratio to that sum. Women's rates are kept below men's, unless the data show "
+    "otherwise. The view model_forecasts has its forecast alone.",
+    "coherent.sexes": "The gap between the sexes in {model}'s forecast is made to settle. Women's "
+    "rates are kept below men's, unless the data show otherwise. The view model_forecasts has "
+    "each sex's forecast alone.",
+    "coherent.total": "The forecast is the sum of those of its {parts} parts, on the exposure of "
+    "{year}.",
     "cohort_values.extended": "Cohort values follow {model}'s forecast on past {year}, for life.",
     "cohort_values.held": "Cohort values hold the rates of {year} from then on, so improvement "
     "stops there.",
@@ -46,6 +54,9 @@ WARNINGS = {
     "model_failed": "{model}: {reason}",
     "no_backtest": "There are too few years for a backtest, so {model} is published untested.",
     "no_forecast": "A forecast needs {years} years; only observed tables are published.",
+    "not_coherent": "Its forecast is not the sum of its parts'. For that, they must end in the "
+    "same year, on ages that match, with people and deaths that add up to its own within "
+    "{tolerance:.0%}.",
     "not_converged": "The fit did not converge, so nothing is valued. Merge rare levels.",
     "not_identifiable": "{problem}",
     "open_end.low_age": _OPEN_END,

@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 
+from ...domain.notes import Note
 from ...domain.population import Population
 from ...models import Model
+from ...transforms.coherence.coherent import Coherent
+from ...transforms.coherence.families import families, unmatched_notes
+from ...transforms.coherence.reconcile import reconcile
 from ...transforms.frames import Frames, merged, note_rows
 from ...transforms.selection.candidates import try_model
 from ...transforms.selection.model_selection import ModelSelection
@@ -36,6 +40,25 @@ def fit_and_backtest(
     ]
 
 
+def make_coherent(
+    observed: Mapping[Population, Observed], selections: list[ModelSelection], cache: Cache
+) -> tuple[dict[Population, Coherent], list[Note]]:
+    """The forecasts that are not each population's own, and the totals that will not add up."""
+    models = {each.population: model for each in selections if (model := each.coherent_model)}
+    if not models:
+        return {}, []
+    settings = selections[0].settings
+    found = families({key: observed[key] for key in models}, settings.forecast.shock_years)
+    jobs = {
+        f"{first}: coherent forecasts": partial(reconcile, family, models[first], settings)
+        for family in found
+        for first in [min(family.parts)]
+        if len(family.members) > 1
+    }
+    results = cache.fan_out("Make the forecasts coherent", jobs) if jobs else []
+    return {key: own for each in results for key, own in each.items()}, unmatched_notes(found)
+
+
 def make_tables(
     observed: Mapping[Population, Observed],
     selections: list[ModelSelection],
@@ -43,13 +66,14 @@ def make_tables(
     shock_years: list[int],
     cache: Cache,
 ) -> Frames:
+    coherent, unmatched = make_coherent(observed, selections, cache)
     jobs = {
         f"{each.population}: life tables": partial(
-            tabulate, each, observed[each.population], standards
+            tabulate, each, observed[each.population], standards, coherent.get(each.population)
         )
         for each in selections
     }
     frames = merged(pair for rows in cache.fan_out("Make the life tables", jobs) for pair in rows)
     experience = {key: each.experience for key, each in observed.items()}
     cautions = [*shock_notes(experience, shock_years), *crossing_notes(frames["life_table"])]
-    return merged([*frames.items(), ("notes", note_rows("forecast", cautions))])
+    return merged([*frames.items(), ("notes", note_rows("forecast", unmatched + cautions))])

@@ -306,6 +306,8 @@ class Model(ABC):
         min_years: The fewest years that the model can fit.
         min_ages: The fewest age groups that the model can fit.
         needs_group: Whether the model also needs related populations, given by `with_group`.
+        may_be_coherent: Whether an update that publishes the model may make its forecasts of
+            the regions, areas and sexes coherent. Its fit must then survive pickling.
     """
 
     ages: tuple[int, int] | None = None
@@ -313,6 +315,7 @@ class Model(ABC):
     min_years: ClassVar[int] = 3
     min_ages: ClassVar[int] = 1
     needs_group: ClassVar[bool] = False
+    may_be_coherent: ClassVar[bool] = False
 
     def with_group(self, group: Sequence[Experience]) -> "Model":
         """Give the model the populations that it is fitted together with.

@@ -71,6 +71,15 @@ class ModelSelection:
             for name in ranked[: ranked.index(sound[0])]
         ]
 
+    @property
+    def coherent_model(self) -> Model | None:
+        """The published model, if its forecast is to be made coherent with the others'."""
+        options = self.settings.forecast
+        if not options.coherent or options.publish == "best" or not self.choose()[0]:
+            return None
+        model = self.trials[options.publish].model
+        return model if model.may_be_coherent else None
+
     def _named(self, name: str) -> tuple[str, list[Note]]:
         if self.ranges.get(name) != self.all_ages:
             raise ModelError(

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ...models.forecasting.contract import MAX_HORIZON
 from ...models.forecasting.models.ensemble.long_term import DEFAULT_RATE, Rate
 from .section import SettingsSection
 
@@ -23,6 +24,11 @@ class ForecastSettings(SettingsSection):
     publish: str = Field(
         default="ensemble",
         description="`ensemble`, `best` (the lowest sum of ranks), or a model's name.",
+    )
+    coherent: bool = Field(
+        default=True,
+        description="Make the published ensemble's forecasts [coherent](coherence.md): parts add "
+        "up, and the sexes do not cross. `false` forecasts each population alone.",
     )
     horizon: int = Field(default=10, ge=1, le=100, description="Years to forecast.")
     jump_off: Literal["fitted", "observed"] | None = Field(
@@ -123,3 +129,8 @@ class TableSettings:
     backtest: BacktestSettings
     values: ValueSettings
     seed: int
+
+    def longest_horizon(self, lag: int, ages: int) -> int:
+        """Years to forecast from the last fitted, which is `lag` before the last observed."""
+        is_for_life = self.values.interest and self.values.beyond_horizon == "extend"
+        return min(lag + max(ages if is_for_life else 0, self.forecast.horizon), MAX_HORIZON)

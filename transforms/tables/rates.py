@@ -11,6 +11,7 @@ from ...domain.notes import Note
 from ...models import Forecast, LifeTable, life_table
 from ...models.arrays import Floats, Ints, Mask
 from ...models.forecasting.forecast import bounds
+from ..coherence.coherent import Coherent
 from ..doubts import DRAWS, trend_errors
 from ..frames import Rows, cells
 from ..settings.forecasting import ForecastSettings
@@ -78,9 +79,14 @@ def forecast_rates(
     forecast: Forecast,
     model: str,
     options: ForecastSettings,
+    coherent: Coherent | None = None,
 ) -> Rates:
-    """The forecast of the groups at the published ages, for the years after the last observed."""
-    grouping, pattern = observed.grouping, observed.pattern(fitted_years)
+    """The forecast of the groups at the published ages, for the years after the last observed.
+
+    With `coherent`, the forecast is that of the whole which the population follows.
+    """
+    grouping = observed.grouping
+    mx, drawn = coherent.rates(forecast) if coherent else _alone(observed, fitted_years, forecast)
     ahead = np.flatnonzero(forecast.years > observed.years[-1])
     last = int(np.searchsorted(observed.years, fitted_years[-1]))
     worlds = np.arange(options.replicates) % DRAWS
@@ -88,21 +94,32 @@ def forecast_rates(
     in_trend = trend_errors(observed.doubts, len(observed.ages), observed.years, fitted_years)
 
     def paths(column: int) -> Floats:
-        assert forecast.paths is not None
         elapsed = forecast.years[ahead[column]] - fitted_years[-1]
         carried = (1 - _TREND_KEPT**elapsed) / (1 - _TREND_KEPT)
         error: Floats = np.exp(at_start + carried * in_trend[:, worlds])
-        return grouping.spread(forecast.paths[:, ahead[column]], pattern) * error
+        return drawn(ahead[column]) * error
 
     is_split = (np.bincount(grouping.group_of)[grouping.group_of] > 1)[:, None]
     return Rates(
         years=forecast.years[ahead],
-        mx=grouping.spread(forecast.mx[:, ahead], pattern),
+        mx=mx[:, ahead],
         paths=paths if options.replicates else None,
         is_split=is_split,
         is_extrapolated=is_split & (observed.ages >= grouping.groups[-1])[:, None],
         model=model,
     )
+
+
+def _alone(
+    observed: Observed, fitted_years: Ints, forecast: Forecast
+) -> tuple[Floats, Callable[[int], Floats]]:
+    grouping, pattern = observed.grouping, observed.pattern(fitted_years)
+
+    def paths(column: int) -> Floats:
+        assert forecast.paths is not None
+        return grouping.spread(forecast.paths[:, column], pattern)
+
+    return grouping.spread(forecast.mx, pattern), paths
 
 
 def life_table_rows(

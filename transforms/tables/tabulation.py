@@ -6,7 +6,7 @@ import polars as pl
 from ...domain.notes import Note
 from ...models import Fit, ModelError
 from ...models.actuarial.table import yearly_qx
-from ...models.forecasting.contract import MAX_HORIZON
+from ..coherence.coherent import Coherent
 from ..frames import Rows, labelled, note_rows
 from ..seeds import seed_for
 from ..selection.model_selection import ModelSelection
@@ -19,9 +19,12 @@ from .values import cohort_rows, law_rows, period_rows
 
 
 def tabulate(
-    selection: ModelSelection, observed: Observed, standards: Standards
+    selection: ModelSelection,
+    observed: Observed,
+    standards: Standards,
+    coherent: Coherent | None = None,
 ) -> list[tuple[str, pl.DataFrame]]:
-    tabulation = _Tabulation(selection, observed)
+    tabulation = _Tabulation(selection, observed, coherent)
     rows = [*tabulation.rows()]
     own = applying_to(standards, selection.population.sex)
     rows += standard_rows(observed, own, selection.settings.values.interest)
@@ -33,8 +36,10 @@ def tabulate(
 
 
 class _Tabulation:
-    def __init__(self, selection: ModelSelection, observed: Observed) -> None:
-        self.selection, self.observed = selection, observed
+    def __init__(
+        self, selection: ModelSelection, observed: Observed, coherent: Coherent | None
+    ) -> None:
+        self.selection, self.observed, self.coherent = selection, observed, coherent
         self.options, self.valuation = selection.settings.forecast, selection.settings.values
         self.seed = seed_for(selection.settings.seed, *selection.population)
         self.published, self.notes = selection.choose()
@@ -56,7 +61,8 @@ class _Tabulation:
         if self.published:
             trial = self.selection.trials[self.published]
             self.notes += long_term_notes(self.published, trial.model, self.options.long_term_rate)
-            fit = trial.model.fit(trial.data)
+            fit = self.coherent.whole.fit if self.coherent else trial.model.fit(trial.data)
+            self.notes += [self.coherent.note] if self.coherent else []
             future = self._forecast(fit, self.published, trial.horizon)
             yield from life_table_rows(future, ages, sex, level, notes=self.notes)
             years, mx = np.append(years, future.years), np.hstack([mx, future.mx])
@@ -68,18 +74,21 @@ class _Tabulation:
 
     def _forecast(self, fit: Fit, name: str, horizon: int) -> Rates:
         trial, options = self.selection.trials[name], self.options
+        seed = self.coherent.whole.seed if self.coherent else trial.seed
         forecast = fit.forecast(
-            horizon, replicates=options.replicates, seed=trial.seed, jump_off=trial.jump_off
+            horizon, replicates=options.replicates, seed=seed, jump_off=trial.jump_off
         )
         self.notes += [Note("model", model=name, remark=text) for text in forecast.notes]
-        return forecast_rates(self.observed, trial.data.years, forecast, name, options)
+        return forecast_rates(
+            self.observed, trial.data.years, forecast, name, options, self.coherent
+        )
 
     def _lifelong(self, fit: Fit, name: str, future: Rates) -> tuple[Rates, str]:
         """Rates for as long as the youngest may live, and how they were taken past the horizon."""
         last = future.years[-1]
         if self.valuation.beyond_horizon == "extend":
             lag = self.selection.trials[name].horizon - self.options.horizon
-            horizon = min(lag + max(len(self.observed.ages), self.options.horizon), MAX_HORIZON)
+            horizon = self.selection.settings.longest_horizon(lag, len(self.observed.ages))
             try:
                 extended = self._forecast(fit, name, horizon)
             except ModelError as error:

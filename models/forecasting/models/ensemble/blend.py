@@ -92,6 +92,7 @@ class Ensemble(Model):
     calibration: Calibration = "current"
 
     min_ages = 2
+    may_be_coherent = True
 
     def estimate(self, data: Experience) -> EnsembleFit:
         scales = MEMBERS[self.calibration]
