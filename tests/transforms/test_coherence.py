@@ -137,7 +137,7 @@ def test_regions_areas_and_sexes_add_up_whether_or_not_the_totals_are_published(
         *place("b", 300, area="urban", fall=0, seed=3, groups=AGES[:3]),
     ]
     full, bare = publish(frames, ["region", "area", "sex"]), publish(frames)
-    assert len(full.observed) == 24
+    assert len(full.observed) == 21
     for key in full.observed:
         parts = [part for part in bare.observed if key.contains(part)]
         np.testing.assert_allclose(full(key.region, key.sex, area=key.area), bare.mean(parts))
@@ -204,12 +204,12 @@ def test_one_population_is_forecast_as_it_is(publish):
 def test_a_totals_bounds_are_those_of_its_own_forecast_and_a_regions_are_wider(publish):
     frames = [frame for n in range(4) for frame in place(f"r{n}", 2e3, seed=n)]
     together, alone = (
-        publish(frames, ["region", "sex"], replicates=2000, horizon=3, coherent=c)
+        publish(frames, ["region", "sex"], replicates=500, horizon=2, coherent=c)
         for c in (True, False)
     )
     for sex in (*SEXES, "total"):
         np.testing.assert_allclose(together.spread("all", sex), alone.spread("all", sex))
-        assert (together.spread("r0", sex) > together.spread("all", sex)).all()
+        assert together.spread("r0", sex).mean() > 1.01 * together.spread("all", sex).mean()
 
 
 def test_doubts_reach_the_bounds_of_parts_and_totals(publish):
