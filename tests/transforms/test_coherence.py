@@ -180,6 +180,13 @@ def test_a_crossing_is_carried_on_only_if_it_is_beyond_chance(publish, others, p
     assert ((result("b", "female") > result("b", "male")) == is_kept).all()
 
 
+def test_a_tiny_region_shares_a_crossing_that_the_nation_shows(publish):
+    sizes = {"a": 1e6, "b": 100}
+    women = [rows(region, "female", people, level=1.45) for region, people in sizes.items()]
+    result = publish([*women, *(rows(region, "male", people) for region, people in sizes.items())])
+    assert (result("b", "female") > result("b", "male")).all()
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -45,7 +45,7 @@ class Coherent:
     ratio: Ratio | None  # None if it is the whole
     outside: float  # the share of the whole's deaths that are not its own
     seed: int
-    note: Note
+    notes: list[Note]
 
     def rates(self, forecast: Forecast) -> tuple[Floats, Callable[[int], Floats]]:
         """Published rates for the years of the whole's forecast, and the paths of one column."""

@@ -5,13 +5,14 @@ them, and a total's are the mean of its parts' on the last year's exposure.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ...domain.notes import Note
 from ...domain.population import Population
 from ...models import Model
-from ...models.arrays import Floats, Ints
+from ...models.arrays import Floats, Ints, Mask
 from ...models.forecasting.coherence.ratios import Comparison, Ratio, fit_ratios
 from ...models.forecasting.coherence.sexes import settled, truly_crossed, uncrossed
 from ...models.forecasting.single_ages import Grouping
@@ -66,7 +67,7 @@ class _Reconciliation:
                     ratio=ratios.get(key),
                     outside=max(1 - float(share), 0),
                     seed=seed_for(self.settings.seed, *key, "ratio"),
-                    note=self._note(key),
+                    notes=self._notes(key),
                 ),
             )
 
@@ -153,27 +154,35 @@ class _Reconciliation:
         return np.exp(logs[:, 1:])
 
     def _uncrossed(self, mx: Floats, *sexes: Observed) -> Floats:
+        # A place too small to show a crossing may still share the whole's.
+        is_true = self._truly_crossed(*sexes) | self._crossed_in_whole
+        return uncrossed(mx, np.array([each["exposure"][:, -1] for each in sexes]), is_true)
+
+    @cached_property
+    def _crossed_in_whole(self) -> Mask:
+        return self._truly_crossed(self.wholes["female"].observed, self.wholes["male"].observed)
+
+    def _truly_crossed(self, *sexes: Observed) -> Mask:
         years = np.intersect1d(self.years, np.intersect1d(*(each.years for each in sexes)))
-        observed, exposure, completeness = (
+        mx, exposure, completeness = (
             np.array([_in_years(each, name, years[-_CROSSING_YEARS:]) for each in sexes])
             for name in ("mx", "exposure", "completeness")
         )
-        is_true = truly_crossed(observed, exposure * completeness, self._bands(*sexes))
-        return uncrossed(mx, np.array([each["exposure"][:, -1] for each in sexes]), is_true)
+        return truly_crossed(mx, exposure * completeness, self._bands(*sexes))
 
     def _mean(self, mx: Mapping[Population, Floats], keys: Sequence[Population]) -> Floats:
         people = np.array([self.people[key] for key in keys])
         rates = np.einsum("pa,pay->ay", people / people.sum(axis=0), [mx[key] for key in keys])
         return np.asarray(rates, dtype=float)
 
-    def _note(self, key: Population) -> Note:
+    def _notes(self, key: Population) -> list[Note]:
         name = self.options.publish
         if key in self.family.totals:
             year = int(self.data[key].years[-1])
-            return Note("coherent.total", parts=len(self.family.inside(key)), year=year)
+            return [Note("coherent.total", parts=len(self.family.inside(key)), year=year)]
         if self._is_whole(key):
-            return Note("coherent.sexes", model=name)
-        return Note("coherent.part", model=name, parts=len(self.summed[key.sex]))
+            return [Note("coherent.sexes", model=name)] if key.other_sex in self.data else []
+        return [Note("coherent.part", model=name, parts=len(self.summed[key.sex]))]
 
 
 def _in_years(data: Observed, column: str, years: Ints) -> Floats:

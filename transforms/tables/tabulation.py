@@ -62,7 +62,7 @@ class _Tabulation:
             trial = self.selection.trials[self.published]
             self.notes += long_term_notes(self.published, trial.model, self.options.long_term_rate)
             fit = self.coherent.whole.fit if self.coherent else trial.model.fit(trial.data)
-            self.notes += [self.coherent.note] if self.coherent else []
+            self.notes += self.coherent.notes if self.coherent else []
             future = self._forecast(fit, self.published, trial.horizon)
             yield from life_table_rows(future, ages, sex, level, notes=self.notes)
             years, mx = np.append(years, future.years), np.hstack([mx, future.mx])

@@ -8,16 +8,17 @@ import numpy as np
 from ...arrays import Floats, Ints, Mask
 
 _CHANGE_KEPT = 0.9  # each year
+_WOMENS_SHARE = 1 / 3  # of the adjustment: their trend has been the steadier guide
 _LEAST_GAP = 0.01
 _BEYOND_CHANCE = 3  # standard errors, since every band of every place is looked at
 
 
 def settled(mx: Floats) -> Floats:
-    """Forecasts whose gap changes less each year. The geometric mean of the sexes is kept."""
+    """Forecasts whose gap changes less each year. The first year is kept as it is."""
     gap = np.log(mx[1] / mx[0])
     changes = np.diff(gap, prepend=gap[:, :1]) * _CHANGE_KEPT ** np.arange(gap.shape[1])
-    half = (gap[:, :1] + changes.cumsum(axis=1) - gap) / 2
-    return np.asarray(mx * np.exp([-half, half]), dtype=float)
+    wider = gap[:, :1] + changes.cumsum(axis=1) - gap
+    return np.asarray(mx * np.exp([-_WOMENS_SHARE * wider, (1 - _WOMENS_SHARE) * wider]))
 
 
 def truly_crossed(mx: Floats, exposure: Floats, bands: Ints) -> Mask:
