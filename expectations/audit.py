@@ -17,6 +17,8 @@ REMEDY = (
 
 def audit_tables(life_table: pl.DataFrame, name: str = LIFE_TABLE.name) -> Verdict:
     """Judge rows of the warehouse's `life_table` or its like. Nullable columns may be absent."""
+    if "last_year" in life_table:
+        life_table = life_table.rename({"last_year": "year"})
     given = life_table.columns
     table = [*POPULATION, *(name for name in ("kind", "model") if name in given), "year"]
     rows = life_table.sort(*table, "age").with_columns(

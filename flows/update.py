@@ -18,7 +18,7 @@ from .settings.models import configured_models
 from .settings.project import Settings
 from .stages.checking import Checked, check, gate
 from .stages.forecasting import fit_and_backtest, make_tables
-from .stages.graduating import graduated_tables
+from .stages.graduating import graduated_tables, official_years
 from .stages.loading import Inputs, load_inputs
 from .stages.provenance import program_hash, provenance
 from .stages.publishing import (
@@ -57,14 +57,16 @@ def load(settings: Settings, runner: Runner) -> Inputs:
 def validate_and_correct(settings: Settings, inputs: Inputs, runner: Runner) -> Checked:
     for scheme, members in zip(settings.scheme, inputs.members, strict=True):
         runner.step(f"Validate the scheme {scheme.name}", partial(validate_scheme, members, scheme))
-    return check(inputs, settings.data, settings.corrections, runner)
+    checked = check(inputs, settings.data, settings.corrections, runner)
+    official_years(settings, checked.corrected.experience)  # so that `jadval check` finds a mistake
+    return checked
 
 
 def compute(settings: Settings, inputs: Inputs, runner: Runner, cache: Cache) -> Frames:
     """Every view of a version: validate, correct, graduate, fit and backtest, tabulate, audit."""
     checked = validate_and_correct(settings, inputs, runner)
     observed = observed_populations(checked.corrected.experience, checked.corrected.doubts)
-    graduated = graduated_tables(observed, settings, cache)
+    graduated = graduated_tables(observed, inputs.standards, settings, cache)
     selections = fit_and_backtest(observed, configured_models(settings), settings.tables, cache)
     views = make_tables(
         observed, selections, inputs.standards, settings.forecast.shock_years, cache
@@ -80,8 +82,8 @@ def compute(settings: Settings, inputs: Inputs, runner: Runner, cache: Cache) ->
 
 
 def _audit(views: Frames) -> pl.DataFrame:
-    audited = ("life_table", "graduated_life_table")
-    return pl.concat(gate(audit_tables(views[name], name)) for name in audited)
+    audited = ("life_table", "graduated_life_table", "official_table")
+    return pl.concat(gate(audit_tables(views[name], name)) for name in audited if name in views)
 
 
 def update(

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from .forecasting.evaluation.comparison import Backtest, backtest
     from .forecasting.forecast import Forecast
     from .forecasting.registry import model, model_names
+    from .graduation.result import Graduation
+    from .graduation.topals import topals
+    from .graduation.whittaker_henderson import whittaker_henderson
     from .laws.catalogue import Gompertz, HeligmanPollard, Kannisto, Makeham, PhaseType
     from .life_tables import LifeTable, life_table
     from .schemes.scheme import Scheme, SchemeFit
@@ -28,6 +31,7 @@ __all__ = [
     "Fit",
     "Forecast",
     "Gompertz",
+    "Graduation",
     "HeligmanPollard",
     "Kannisto",
     "LifeTable",
@@ -45,6 +49,8 @@ __all__ = [
     "life_table",
     "model",
     "model_names",
+    "topals",
+    "whittaker_henderson",
 ]
 
 _MODULES = {
@@ -62,6 +68,9 @@ _MODULES = {
     "Forecast": ".forecasting.forecast",
     "model": ".forecasting.registry",
     "model_names": ".forecasting.registry",
+    "Graduation": ".graduation.result",
+    "topals": ".graduation.topals",
+    "whittaker_henderson": ".graduation.whittaker_henderson",
     "Gompertz": ".laws.catalogue",
     "HeligmanPollard": ".laws.catalogue",
     "Kannisto": ".laws.catalogue",

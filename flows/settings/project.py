@@ -23,6 +23,7 @@ from ...transforms.settings.forecasting import (
     TableSettings,
     ValueSettings,
 )
+from ...transforms.settings.graduation import GraduationSettings, OfficialSettings
 from ...transforms.settings.section import Range, SettingsSection
 from .operations import ExecutionSettings, ReleaseSettings, ScheduleSettings
 from .scheme import SchemeSettings
@@ -96,6 +97,8 @@ class Settings(_Sources):
     brass: BrassSettings = BrassSettings()
     ages: AgeSettings = AgeSettings()
     smoothing: SmoothingSettings = SmoothingSettings()
+    graduation: GraduationSettings = GraduationSettings()
+    official: OfficialSettings = OfficialSettings()
     forecast: ForecastSettings = ForecastSettings()
     backtest: BacktestSettings = BacktestSettings()
     values: ValueSettings = ValueSettings()

@@ -12,7 +12,7 @@ from .forecasts import (
     RANKING,
     RESIDUALS,
 )
-from .graduation import GRADUATED_LIFE_TABLE
+from .graduation import GRADUATED_LIFE_TABLE, GRADUATION_TESTS, OFFICIAL_TABLE
 from .period_tables import ABRIDGED_LIFE_TABLE, LIFE_TABLE
 from .runs import INPUTS, NOTES, VALIDATION
 from .schemes import SCHEME_TABLES
@@ -28,7 +28,9 @@ from .values import (
 TABLES = (
     LIFE_TABLE,
     ABRIDGED_LIFE_TABLE,
+    OFFICIAL_TABLE,
     GRADUATED_LIFE_TABLE,
+    GRADUATION_TESTS,
     EXPERIENCE,
     ADJUSTMENTS,
     COMPLETENESS,
