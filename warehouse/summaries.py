@@ -17,6 +17,11 @@ _RANKING = f"""
     ) USING (version, {POPULATION_SQL}, model)
     WHERE version = $version ORDER BY {POPULATION_SQL}, place, model
 """
+_OFFICIAL = f"""
+    SELECT {POPULATION_SQL}, first_year, last_year, years, age, ex, ex_lower, ex_upper
+    FROM history.official_table WHERE version = $version
+    QUALIFY age = min(age) OVER (PARTITION BY {POPULATION_SQL}) ORDER BY ALL
+"""
 _POPULATIONS = f"""
     WITH youngest AS (
         SELECT * FROM history.life_table WHERE version = $version
@@ -47,6 +52,11 @@ _POPULATIONS = f"""
     FROM youngest LEFT JOIN latest USING ({POPULATION_SQL})
     LEFT JOIN applied USING ({POPULATION_SQL}) GROUP BY ALL ORDER BY ALL
 """
+
+
+def official(path: str | Path, version: int) -> list[Record]:
+    """Each official table's years, and the life expectancy at its first age."""
+    return _records(path, _OFFICIAL, version)
 
 
 def ranking(path: str | Path, version: int) -> list[Record]:

@@ -2,6 +2,7 @@
 
 import shlex
 import textwrap
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
@@ -39,6 +40,7 @@ class RunSummary:
     populations: list[Record]
     ranking: list[Record]
     warnings: list[Record]
+    official: list[Record]
 
     def beside_truth(self, completeness: Mapping[Population, float]) -> "RunSummary":
         """Add the true completeness, which is known for a simulated registry."""
@@ -52,6 +54,7 @@ class RunSummary:
         say()
         self._show_ranking()
         self._show_populations()
+        self._show_official()
         _show_warnings(self.warnings)
         if self.is_new:
             say(f"\nPublished version {self.version} in {self.warehouse}", bold=True)
@@ -81,11 +84,15 @@ class RunSummary:
     def _show_populations(self) -> None:
         first, shown = self.populations[0], _selected(self.populations)
         forecast_year = max(row["forecast_year"] or 0 for row in self.populations)
+        signed = {_key(row): row for row in self.official}
+        for end in ("", "_lower", "_upper"):
+            shown = [r | {f"official{end}": signed.get(_key(r), {}).get(f"ex{end}")} for r in shown]
         is_corrected = any(r["completeness"] or r["last_completeness"] != 1 for r in shown)
         columns = [
             (f"complete {first['last_year']}", "last_completeness" if is_corrected else "", 2),
             ("true (simulated)", "true_completeness", 2),
             (f"e{first['age']} {first['last_year']}", "ex", 1),
+            (f"e{first['age']} official", "official", 1),
             (f"e{first['age']} {forecast_year}", "forecast_ex", 1),
         ]
         columns = [each for each in columns if any(row.get(each[1]) is not None for row in shown)]
@@ -96,6 +103,14 @@ class RunSummary:
         show_table(["population", *(title for title, *_ in columns), "forecast by"], rows)
         if more := len(self.populations) - len(shown):
             say(f"and {more} more between the lowest and the highest; the report has them all")
+
+    def _show_official(self) -> None:
+        counts = Counter(row["years"] for row in self.official).most_common()
+        if not counts:
+            return
+        named = [f"{years} ({counted(n, 'population')})" for years, n in counts]
+        said = counts[0][0] if counts[0][1] == len(self.populations) else "; ".join(named)
+        say(_wrapped(f"The table to sign is official_table: graduated, for {said}."))
 
 
 def _selected(populations: list[Record]) -> list[Record]:
@@ -120,8 +135,9 @@ def summarise(warehouse: Path, outcome: Outcome) -> RunSummary:
         summaries.populations(warehouse, version),
         summaries.ranking(warehouse, version),
     )
+    official = summaries.official(warehouse, version)
     return RunSummary(
-        version, outcome.is_new, warehouse, outcome.report, populations, ranking, warnings
+        version, outcome.is_new, warehouse, outcome.report, populations, ranking, warnings, official
     )
 
 

@@ -9,7 +9,8 @@ from ...domain.errors import ModelError
 from .. import labels
 from ..arrays import Floats, Ints
 
-_LAST_LIVED = 104  # the people of an open group are, on average, at most halfway to this age
+_REACHED_AFTER = 0.85  # of the life expectancy: about so, under Gompertz's law, from 60 to 100
+_LAST_LIVED = 104  # an open group's rate is reached at most halfway to this age
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,11 @@ class Counts:
     def positions(self, open_rate: float) -> Floats:
         """The single age that has each of the rates: the middle of a group.
 
-        An open group's rate is near that of the age at which its people die on average.
+        An open group's rate is reached a little before its people's mean age at death.
         """
         positions = self.ages + (np.diff(self.ages, append=self.ages[-1] + 1) - 1) / 2
         if self.is_open:
-            left = min(1 / max(open_rate, 1e-9), (_LAST_LIVED - self.ages[-1]) / 2)
+            left = min(_REACHED_AFTER / max(open_rate, 1e-9), (_LAST_LIVED - self.ages[-1]) / 2)
             positions[-1] += max(left - 0.5, 0)
         return np.asarray(positions, dtype=float)
 

@@ -89,7 +89,9 @@ class SelectedVersion:
         rows = self._kept(rows)
         if rows.is_empty():
             raise ExportError(f"No row of {where} passes all the filters. Leave one out.")
-        return rows.sort(*POPULATION, "year", "age") if "life_table" in view else rows
+        if view.endswith(("life_table", "official_table")):
+            return rows.sort(name for name in (*POPULATION, "year", "age") if name in rows)
+        return rows
 
     def life_tables(self) -> pl.DataFrame:
         return self.required(self.selection.life_table)

@@ -20,7 +20,12 @@ _NUMBERS = {
     "proportion": "0.0%",
     "per 1 of benefit": "0.000000",
 }
-_HEADINGS = {"person_years": "Lx", "is_extrapolated": "extrapolated", "is_split": "split"}
+_HEADINGS = {
+    "person_years": "Lx",
+    "person_years_left": "Tx",
+    "is_extrapolated": "extrapolated",
+    "is_split": "split",
+}
 
 
 class SheetWriter:
@@ -56,19 +61,26 @@ class SheetWriter:
             sheet.write_string(row, column, text, style)
 
     def table(
-        self, name: str, title: str, explanation: str, columns: Sequence[Column], rows: pl.DataFrame
+        self,
+        name: str,
+        title: str,
+        explanation: str,
+        columns: Sequence[Column],
+        rows: pl.DataFrame,
+        decimals: int | None = None,
     ) -> None:
-        """Rows beyond Excel's limit go on to further sheets. Empty columns are left out."""
+        """Rows beyond Excel's limit go on to further sheets. Empty columns are left out.
+
+        `decimals` are those that the probabilities were rounded to, if they were.
+        """
         columns = [c for c in columns if c.name in rows and rows[c.name].count()]
         for part, own in enumerate(rows.iter_slices(MAX_ROWS - _HEAD_ROWS)):
             sheet = self.sheet(self.names.new(name) if part else name, title, explanation)
             self._head(sheet, columns, own)
-            self._body(sheet, columns, own)
+            self._body(sheet, columns, own, decimals)
 
     def _head(self, sheet: Any, columns: Sequence[Column], rows: pl.DataFrame) -> None:
-        names = [
-            _HEADINGS.get(c.name, c.name.removeprefix("is_")).replace("_", " ") for c in columns
-        ]
+        names = [heading_of(column) for column in columns]
         look = {"align": "center", "valign": "top", "text_wrap": True}
         heading = self.style(bold=True, font_color="white", bg_color=INK, **look)
         sheet.set_row(2, 32 if max(map(len, names)) > 12 else 17)
@@ -91,8 +103,10 @@ class SheetWriter:
         sheet.autofilter(3, 0, 3 + len(rows), len(columns) - 1)
         sheet.repeat_rows(0, 3)
 
-    def _body(self, sheet: Any, columns: Sequence[Column], rows: pl.DataFrame) -> None:
-        looks = [_look(column) for column in columns]
+    def _body(
+        self, sheet: Any, columns: Sequence[Column], rows: pl.DataFrame, decimals: int | None
+    ) -> None:
+        looks = [_look(column, decimals) for column in columns]
         styles = [[self.style(**look, **mark) for look in looks] for mark in ({}, _EXTRAPOLATED)]
         marks = rows["is_extrapolated"] if "is_extrapolated" in rows else [False] * len(rows)
         cells = rows.select(c.name for c in columns).iter_rows()
@@ -109,11 +123,17 @@ class SheetWriter:
                     sheet.write_number(row, index, value, style)
 
 
-def _look(column: Column) -> dict[str, Any]:
+def heading_of(column: Column) -> str:
+    return _HEADINGS.get(column.name, column.name.removeprefix("is_")).replace("_", " ")
+
+
+def _look(column: Column, decimals: int | None) -> dict[str, Any]:
     if column.type == "VARCHAR":  # The text format keeps =1+1 text even after it is edited.
         return {"num_format": "@", "align": "left", "indent": 1}
     if column.type != "DOUBLE":
         return {"num_format": "0", "align": "center"}
     digits = "0.00%" if column.name == "interest" else _NUMBERS.get(column.unit, "0.0000")
+    if decimals and column.unit == "probability":
+        digits = "0." + "0" * decimals
     is_bound = column.name.endswith(("_lower", "_upper"))
     return {"num_format": digits, "font_color": "#666666" if is_bound else "#000000"}

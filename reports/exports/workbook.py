@@ -14,17 +14,23 @@ from ...domain.words import spans
 from ...warehouse.tables import (
     ACTUARIAL_VALUES,
     COMPLETENESS,
+    GRADUATED_LIFE_TABLE,
+    GRADUATION_TESTS,
     LIFE_TABLE,
+    OFFICIAL_TABLE,
     REFERENCE_COMPARISON,
     SENSITIVITY,
 )
 from .names import SheetNames, one_line, place_name, population_name
 from .selection import SelectedVersion, by_population, described
-from .sheets import INK, SheetWriter
+from .sheets import INK, SheetWriter, heading_of
 
 MAX_POPULATION_SHEETS = 100  # Beyond it, tabs are no way to find one, and each holds a file open.
 _ABOUT, _SUMMARY, _TOGETHER = "About", "Life expectancy", "Life tables"
 _FURTHER = {
+    "Official table": OFFICIAL_TABLE,
+    "Graduated tables": GRADUATED_LIFE_TABLE,
+    "Graduation tests": GRADUATION_TESTS,
     "Completeness": COMPLETENESS,
     "Sensitivity": SENSITIVITY,
     "References": REFERENCE_COMPARISON,
@@ -44,6 +50,8 @@ def write_workbook(selected: SelectedVersion, rows: pl.DataFrame, file: Path) ->
         logging.getLogger(__name__).info(waiting)
     names = SheetNames(_ABOUT, _SUMMARY, _TOGETHER, *_FURTHER)
     further = {name: selected.optional(table.name) for name, table in _FURTHER.items()}
+    if selected.selection.abridged:  # The graduated tables have no abridged form.
+        del further["Graduated tables"]
     further = {name: own for name, own in further.items() if len(own)}
     parts = [
         (names.new(place_name(p), p.sex), population_name(p), own.drop(POPULATION))
@@ -65,7 +73,8 @@ def write_workbook(selected: SelectedVersion, rows: pl.DataFrame, file: Path) ->
         _summary(book, rows, stamp)
         for name, own in further.items():
             table = _FURTHER[name]
-            book.table(name, name, f"{stamp} {table.comment}.", table.columns, own)
+            decimals = _official_decimals(selected) if table is OFFICIAL_TABLE else None
+            book.table(name, name, f"{stamp} {table.comment}.", table.columns, own, decimals)
         for name, title, own in parts:
             heading = f"Life tables: {one_line(title)}"
             book.table(name, heading, f"{stamp} {_LEGEND}", LIFE_TABLE.columns, own)
@@ -74,6 +83,10 @@ def write_workbook(selected: SelectedVersion, rows: pl.DataFrame, file: Path) ->
             workbook.close()
         except FileCreateError as error:
             raise OSError(str(error)) from error
+
+
+def _official_decimals(selected: SelectedVersion) -> int:
+    return int(json.loads(selected.provenance["settings"])["official"]["decimals"])
 
 
 def _summary(book: SheetWriter, rows: pl.DataFrame, stamp: str) -> None:
@@ -148,10 +161,12 @@ def _cover(
     ]
     meanings = [
         (
-            "Lx" if c.name == "person_years" else c.name.removeprefix("is_").replace("_", " "),
+            heading_of(c),
             c.comment,
         )
-        for c in dict.fromkeys((*LIFE_TABLE.columns, *ACTUARIAL_VALUES.columns))
+        for c in dict.fromkeys(
+            (*LIFE_TABLE.columns, *OFFICIAL_TABLE.columns, *ACTUARIAL_VALUES.columns)
+        )
         if not c.name.endswith(("_lower", "_upper")) and c.name not in POPULATION
     ]
     sheet = book.sheet(_ABOUT, f"Life tables, version {selected.version}", LIFE_TABLE.comment + ".")

@@ -57,10 +57,11 @@ class LifeTableBlock:
     kind: ClassVar[str] = "life_table"
     subject: str
     columns: Sequence[str]
-    year: int
+    year: str
     rows: Sequence[Sequence[str]]  # that year's, each led by its mark
     packed: str  # every year's
     note: str
+    origin: str = "observed"  # an "official" table does not follow the choice of year
 
 
 Block = TableBlock | FigureBlock | NoticesBlock | LifeTableBlock

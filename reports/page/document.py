@@ -15,7 +15,9 @@ from ...warehouse import connect
 from ...warehouse.records import HASH_SHOWN
 from . import completeness, corrections, forecasts, quality, summary, values, words
 from .blocks import ReportSection
+from .graduation import graduation
 from .notes import warnings
+from .official import official
 from .period_tables import life_tables
 from .populations import label_of
 from .provenance import provenance
@@ -71,6 +73,8 @@ def _sections(
         quality.pyramids(published),
         completeness.completeness(published),
         corrections.rates(published),
+        graduation(published),
+        official(published),
         sensitivity(published),
         references(published),
         ranking(published),

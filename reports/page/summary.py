@@ -1,6 +1,6 @@
 """Life expectancy: the headline figures, and every population at a glance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -19,6 +19,7 @@ class Headline:
     population: Population
     observed: Row  # the first age in the last observed year
     forecast: Row | None  # the same at the horizon
+    official: Row | None  # the same in the official table
     remark: str = ""
 
 
@@ -27,7 +28,9 @@ def headlines(published: PublishedVersion) -> list[Headline]:
     for population in published.populations:
         rows = published.of("life_table", population).filter(pl.col("age") == pl.col("age").min())
         last = {row["kind"]: row for row in rows.to_dicts()}
-        found.append(Headline(population, last["observed"], last.get("forecast")))
+        signed = published.of("official_table", population)
+        official = signed.sort("age").row(0, named=True) if len(signed) else None
+        found.append(Headline(population, last["observed"], last.get("forecast"), official))
     return found
 
 
@@ -47,7 +50,7 @@ def leading(everyone: list[Headline]) -> list[Headline]:
         own.sort(key=lambda each: each.observed["ex"])
         for word, each in (("Lowest", own[0]), ("Highest", own[-1])) if own else ():
             remark = f"{word} of {len(own)}"
-            chosen.append(Headline(each.population, each.observed, each.forecast, remark))
+            chosen.append(replace(each, remark=remark))
     return chosen
 
 

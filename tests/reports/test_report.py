@@ -37,6 +37,8 @@ HEADINGS = [
     "Population pyramids",
     "Completeness of registration",
     "Registered and corrected rates",
+    "Graduation",
+    "Official table",
     "Sensitivity to other choices",
     "Ranking of the models",
     "Residuals",

@@ -54,7 +54,7 @@ def official_rows(
             values[f"{name}_lower"] = np.minimum(lower, values[name])
             values[f"{name}_upper"] = np.maximum(upper, values[name])
     for name in ("is_split", "is_extrapolated"):
-        values[name] = observed[name][:, columns].any(axis=1)
+        values[name] = np.asarray(observed[name][:, columns].any(axis=1))
     rows = cells(ages, observed.years[:1], **{name: each[:, None] for name, each in values.items()})
     borrowed = np.average(graduated.borrowed[columns], weights=exposure.sum(axis=0))
     rows = rows.drop("year").with_columns(

@@ -49,7 +49,7 @@
   async function fill(figure) {
     figure.years ??= await unpack(figure.dataset.packed);
     const [when, kind, ...rows] = figure.years.findLast(([when, kind]) =>
-      year.value ? when === year.value : kind === "observed",
+      kind === "official" || (year.value ? when === year.value : kind === "observed"),
     ) ?? [year.value, "no table"];
     figure.querySelector(".title").textContent = `${when}, ${kind}`;
     const body = figure.querySelector("tbody");

@@ -53,7 +53,10 @@ def test_true_rates_fail_about_one_time_in_twenty(people):
     rng, expected = np.random.default_rng(2), people * TRUE * np.exp(-np.cumsum(TRUE))
     runs = [results(rng.poisson(expected), expected) for _ in range(1000)]
     for test in runs[0].keys() - {"third_differences"}:
-        assert 0.015 < np.mean([run[test].p_value < 0.05 for run in runs]) < 0.075, test
+        least = (
+            0 if "signs" in test else 0.025
+        )  # a count of a dozen signs has few levels to fail at
+        assert least < np.mean([run[test].p_value < 0.05 for run in runs]) < 0.075, test
 
 
 def test_chi_square_allows_for_the_fit_and_finds_a_wrong_shape():

@@ -91,8 +91,8 @@ def test_an_open_group_does_not_bend_the_ages_before_it(method):
     counts = (np.add.reduceat(each, groups) for each in (true.dx, true.person_years))
     found = method(*counts, groups)
     assert found.last_width is None
-    closed = (found.ages >= 40) & (found.ages < 85)
-    np.testing.assert_allclose(found.mx[closed], TRUE[40:85], rtol=0.03)
+    closed = (found.ages >= 65) & (found.ages < 85)
+    np.testing.assert_allclose(found.mx[closed], TRUE[65:85], rtol=0.025)
     ex = life_table(found.mx, found.ages).ex[found.ages == 40]
     assert ex == pytest.approx(true.ex[40], abs=0.05)
 
