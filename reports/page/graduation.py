@@ -21,8 +21,8 @@ _METHODS = {
 }
 _TESTS = {  # the name, and the form of its statistic
     "chi_square": ("χ²", ",.1f"),
-    "signs": ("Positive deviations", ".0f"),
-    "groups_of_signs": ("Runs of positive deviations", ".0f"),
+    "signs": ("Signs", ".0f"),
+    "groups_of_signs": ("Groups of signs", ".0f"),
     "serial_correlation": ("Serial correlation", "+.2f"),
     "cumulative_deviations": ("Cumulative deviation", "+.2f"),
     "cumulative_deviations_under_15": ("… under 15", "+.2f"),

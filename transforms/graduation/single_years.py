@@ -32,14 +32,16 @@ def by_topals(observed: Observed, standard: Floats) -> Graduated:
 def _each_year(
     observed: Observed, fit: Callable[[Counts, int], PenalisedFit], borrowed: float
 ) -> Graduated:
-    data, fits = observed.experience, []
+    # Unregistered deaths add no information, so the exposure is lowered instead.
+    grouping, seen = observed.grouping, observed["exposure"] * observed["completeness"]
+    deaths, exposure, fits = grouping.total(observed["mx"] * seen), grouping.total(seen), []
     for column, year in enumerate(observed.years):
         counts = Counts(
-            data.ages,
-            data.deaths[:, column],
-            data.exposure[:, column],
+            grouping.groups,
+            deaths[:, column],
+            exposure[:, column],
             observed.ages,
-            observed.grouping.structure,
+            seen[:, column],
             is_open=True,
         )
         try:
