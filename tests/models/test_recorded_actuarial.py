@@ -207,5 +207,9 @@ def test_scheme(kind):
             fit.annuity(age, {"size": "b", "job": "z"}, interest=rate)
             for age, rate in product([0, 65, 100, 120], [-0.1, 0, 0.03, 0.5])
         ],
+        "limits": [
+            [attempt(fit.value, force=0.02, level=level) for level in (0.49, 0.5, 0.999, 0.9991)],
+            [attempt(fit.annuity, x, {"size": "a", "job": "x"}, force=0.02) for x in (-0.5, 131)],
+        ],
         "liability": [fit.value(interest=0.03), fit.value(force=0.01, level=0.9)],
     }

@@ -63,7 +63,8 @@ def test_sexes_that_cross():
 def test_references(column):
     ours = labelled(cells(AGES, np.arange(2000, 2003), mx=MX[:, None]), WOMEN)
     table, found = life_table(1.1 * MX, AGES, sex="female").abridged(), {}
-    for name, count, last_width in (("open", 19, None), ("closed", 18, 5), ("young", 3, 5)):
+    tables = [("open", 19, None), ("closed", 18, 5), ("young", 3, 5), ("under_five", 2, 4)]
+    for name, count, last_width in tables:
         values = getattr(table, column)[:count, None]
         rows = cells(table.ages[:count], np.array([1998]), **{column: values}).with_columns(
             pl.col("width").fill_null(pl.lit(last_width, pl.Int32)),
@@ -74,3 +75,12 @@ def test_references(column):
         [reference], notes = matched_references([source], ours)
         found[name] = [reference, reference.table(AGES, life_table(MX, AGES).ex).ex, notes]
     return found
+
+
+@pytest.mark.parametrize("regions", [1, 2])
+@recorded()
+def test_a_national_reference_for_regions(regions):
+    rows = cells(AGES, np.array([2000]), mx=MX[:, None])
+    ours = pl.concat(labelled(rows, WOMEN._replace(region=name)) for name in "AB"[:regions])
+    source = NamedTable("Simulated", "simulated.csv", labelled(rows.with_columns(years=1), WOMEN))
+    return {"matched": matched_references([source], ours)}

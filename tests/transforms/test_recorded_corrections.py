@@ -156,6 +156,22 @@ PROJECTS = {
         "size": 150,
     },
     "no_register": {"sources": "census children_ever_born model_life_tables", "places": BOTH},
+    "no_register-one_census": {
+        "sources": "census children_ever_born model_life_tables",
+        "censuses": (2005,),
+    },
+    "tiny": {
+        "settings": method("none"),
+        "sources": "deaths exposure",
+        "death_ages": AGES[:101],
+        "size": 40,
+    },
+    "ggb-births_jump": {
+        "settings": method("ggb"),
+        "sources": "deaths census births",
+        "birth_share": np.r_[1, 1, 1, 0.78, 1, 1, 0.7, 1, 1e-5, 0, [1] * 8],
+        "birth_years": range(1999, 2009),
+    },
     "adair_lopez": {
         "settings": method("adair_lopez"),
         "sources": "deaths census child_mortality births",
