@@ -5,7 +5,8 @@ import pytest
 from scipy.linalg import block_diag
 
 from jadval.models import Experience
-from jadval.models.forecasting.models.ensemble.dynamics import Dynamics, Scales
+from jadval.models.forecasting.models.ensemble.calibration import SCALES
+from jadval.models.forecasting.models.ensemble.dynamics import Dynamics
 from jadval.models.forecasting.models.ensemble.kalman import _prior, kalman
 
 
@@ -14,13 +15,13 @@ def test_with_many_deaths_the_last_state_is_that_of_a_gaussian_regression():
     logs = 0.1 * (ages[:, None] - 100) + np.random.default_rng(1).normal(0, 0.02, (4, 4))
     exposure = np.full((4, 4), 1e7)
     data = Experience(ages, years, exposure * np.exp(logs), exposure)
-    system = Dynamics(tuple(ages), None, Scales())
+    system = Dynamics(tuple(ages), None, SCALES)
     size = system.size
     move, observe = system.advance(np.eye(size)), system.log_rates(np.eye(size))
     step = block_diag(system.step, np.diag(system.pace_step), system.cohort_step)
 
     # Each year's state is its mean, plus a linear map of the first state and the four steps.
-    first, covariance = _prior(data, data.deaths, exposure, system)
+    first, covariance = _prior(data, system)
     causes = block_diag(covariance, *[step] * 4)
     means, maps = [first[:, 0]], [np.eye(size, 5 * size)]
     for t in range(1, 5):
