@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
 from ...domain.errors import ModelError
+from ..arrays import Floats
 from .counts import Counts, read_counts
 from .penalised import PenalisedFit, fit_penalised, hats
 from .result import Graduation, graduation_of
@@ -57,9 +58,9 @@ def whittaker_henderson(
 
 
 def fit_whittaker_henderson(
-    counts: Counts, smoothing: float | None = None, order: int = 2
+    counts: Counts, smoothing: float | None = None, order: int = 2, shape: Floats | None = None
 ) -> tuple[PenalisedFit, float]:
-    """The fit, and its λ."""
+    """The fit, and its λ. The ages inside the last group follow the rates `shape`, if given."""
     if (found := np.count_nonzero(counts.deaths)) <= order:
         raise ModelError(
             f"Whittaker-Henderson needs deaths at {order + 1} ages or more, and they are at "
@@ -67,6 +68,10 @@ def fit_whittaker_henderson(
         )
     is_alone = counts.groups[-1] == counts.ages[-1] and counts.exposure[-1] > 0
     positions = counts.positions(counts.deaths[-1] / counts.exposure[-1] if is_alone else 0)
+    offset, inside = np.zeros(len(positions)), counts.ages >= counts.groups[-1]
+    if shape is not None and inside.sum() > 1:
+        offset[inside] = np.log(shape[inside] / shape[inside][0])
+        positions[inside] = positions[inside][0]
     knots = np.arange(np.floor(positions[0]), np.ceil(positions[-1]) + 1)
     basis, differences = hats(positions, knots), np.diff(np.eye(len(knots)), order, axis=0)
     level = np.full(len(knots), np.log(counts.deaths.sum() / counts.exposure.sum()))
@@ -77,7 +82,7 @@ def fit_whittaker_henderson(
         nearest = min(fits, key=lambda tried: abs(tried - log_smoothing), default=None)
         start = level if nearest is None else fits[nearest].coefficients
         contrasts = np.exp(log_smoothing / 2) * differences
-        fit = fit_penalised(counts, np.zeros(len(basis)), basis, contrasts, start)
+        fit = fit_penalised(counts, offset, basis, contrasts, start)
         fits[log_smoothing] = fit
         volume = 2 * np.log(np.diag(fit.factor)).sum() - len(differences) * log_smoothing
         return float(fit.objective + volume)

@@ -7,6 +7,7 @@ from ...models.graduation.adherence import Result, graduation_tests
 from ..tables.observed import Observed
 from .graduated import Graduated
 
+_SAME = 0.01
 _SCHEMA = dict(
     zip(
         ("year", *Result._fields),
@@ -21,9 +22,12 @@ def adherence_rows(observed: Observed, graduated: Graduated) -> pl.DataFrame:
     total, seen = observed.grouping.total, observed["exposure"] * observed["completeness"]
     registered, expected = total(observed["registered_deaths"]), total(graduated.mx * seen)
     # Where a pattern replaced the register's rates, the table is not meant to follow them.
-    is_replaced = (total(observed["is_extrapolated"]) > 0) & ~np.isclose(
-        total(observed["mx"] * seen), registered, rtol=0.01
-    )
+    corrected = total(observed["mx"] * seen)
+    is_changed = ~np.isclose(corrected, registered, rtol=_SAME)
+    is_replaced = (total(observed["is_extrapolated"]) > 0) & is_changed
+    # The ages below it were raised to join it. Like completeness, that is no fault of the fit.
+    is_joined = is_replaced.any(axis=0) & (corrected > 0) & (registered > 0)
+    expected[is_joined] *= registered[is_joined] / corrected[is_joined]
     rows = []
     for column, year in enumerate(observed.years):
         kept = np.isfinite(registered[:, column]) & ~is_replaced[:, column]

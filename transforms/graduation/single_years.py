@@ -1,6 +1,7 @@
 """Whittaker-Henderson and TOPALS for a population, each year alone."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ...domain.population import Population
 from ...domain.words import listed
 from ...models import life_table
 from ...models.arrays import Floats, Ints
+from ...models.forecasting.single_ages import Grouping
 from ...models.graduation.counts import Counts
 from ...models.graduation.penalised import PenalisedFit
 from ...models.graduation.topals import fit_topals
@@ -18,8 +20,28 @@ from ..tables.standards import Standards, applying_to
 from .graduated import Graduated
 
 
+@dataclass(frozen=True)
+class _FittedToGroups(Graduated):
+    """Rates whose groups are known far better than their single ages."""
+
+    grouping: Grouping
+    exposure: Floats
+
+    def sampled(self, column: int, count: int, rng: np.random.Generator) -> Floats:
+        """Errors that cancel in logs would raise a group's mean rate, so that is scaled back."""
+        drawn, mx = super().sampled(column, count, rng), self.mx[:, column, None]
+        deaths, total = mx * (self.exposure[:, column, None] + 1e-12), self.grouping.total
+        meant = np.exp(total(deaths * np.log(drawn / mx)) / total(deaths))
+        found = total(deaths * drawn / mx) / total(deaths)
+        return np.asarray(drawn * (meant / found)[self.grouping.group_of], dtype=float)
+
+
 def by_whittaker_henderson(observed: Observed) -> Graduated:
-    return _each_year(observed, lambda counts, _: fit_whittaker_henderson(counts)[0], borrowed=0)
+    # Left to itself, the curve could take any course through a wide open group.
+    shape = observed.pattern(observed.years)
+    return _each_year(
+        observed, lambda counts, _: fit_whittaker_henderson(counts, shape=shape)[0], borrowed=0
+    )
 
 
 def by_topals(observed: Observed, standard: Floats) -> Graduated:
@@ -52,11 +74,13 @@ def _each_year(
                 f"{observed.population}, {year}: {cause} Leave out method under [graduation]: "
                 "the default borrows from other years and regions."
             ) from None
-    return Graduated(
+    return _FittedToGroups(
         np.exp(np.column_stack([each.log_mx for each in fits])),
         np.array([each.degrees_of_freedom for each in fits]),
         np.full(len(fits), float(borrowed)),
         [each.root for each in fits],
+        grouping,
+        seen,
     )
 
 

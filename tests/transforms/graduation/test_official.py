@@ -121,7 +121,7 @@ def test_the_tests_see_registered_deaths_in_whole_groups():
     assert (found["groups"], found["degrees_of_freedom"]) == (9, 6)
     assert found["statistic"] == pytest.approx(40**2 / (0.8 * TRUE * PEOPLE)[60:70, -1].sum())
     old = (AGES >= 70)[:, None]
-    overstated = 0.8 * TRUE * PEOPLE * np.where(old, 0.5, 1)
+    overstated = 0.8 * TRUE * PEOPLE * np.interp(AGES, [55, 70], [1, 0.5])[:, None]
     found = chi_square(observed(TRUE, groups, registered_deaths=overstated, is_extrapolated=old))
     assert (found["groups"], found["statistic"]) == (7, pytest.approx(0))
     unregistered = observed().rows.with_columns(registered_deaths=pl.lit(None, pl.Float64))
@@ -135,6 +135,9 @@ def test_the_published_methods_find_a_populations_rates_from_its_groups():
     )
     smooth = single_years.by_whittaker_henderson(data)
     np.testing.assert_allclose(smooth.mx[30:95], TRUE[30:95], rtol=0.05)
+    drawn = life_table(smooth.sampled(9, 500, np.random.default_rng(0)), AGES).ex
+    assert drawn[85].std() / drawn[85].mean() < 0.05
+    assert 0.35 < np.mean(drawn[0] < life_table(smooth.mx[:, 9], AGES).ex[0]) < 0.65
     standards = {("twice", "total"): MortalityTable(2 * SHAPE / (1 + SHAPE), 0)}
     standard = single_years.named_standard(data, standards, "twice")
     np.testing.assert_allclose(single_years.by_topals(data, standard).mx, TRUE, rtol=1e-6)
