@@ -14,6 +14,9 @@ _LEFT_OUT = (
 _SPREAD = "group, and its survivors' deaths were spread up to age {top}."
 _UNSEEN = "{count} ages have no deaths in the last year, and start from the fitted rate."
 _REFITS = "{failed} of {count} refits to resampled deaths failed, so the intervals "
+_NO_BOUNDS = "The forecast has no bounds. "
+_THIN = "On {years} years of about {deaths:,.0f} deaths each, "
+_USE_ENSEMBLE = " For bounds, use the ensemble, which tells chance from lasting change."
 _SIMULATED = "{count:,} of the {total:,} simulated rates "
 _PERIOD = "{count} years are too few for an {arima}, so the period index is a random walk "
 _COHORT = "{count} cohorts are too few for an {arima}, so the cohort index is a random walk "
@@ -85,6 +88,14 @@ PHRASES: dict[str, str] = {
         "continues at the average pace of its fitted rates."
     ),
     "forecast.capped": _SIMULATED + "were capped at a factor of {ratio} from the central forecast.",
+    "forecast.no_bounds.few_years": _NO_BOUNDS + "This model needs {least} years to measure its "
+    "own error, and the data have {years}." + _USE_ENSEMBLE,
+    "forecast.no_bounds.too_wide": _NO_BOUNDS + _THIN + "this model's would span more than a "
+    "factor of {factor} on all its rates, {ahead} years on." + _USE_ENSEMBLE,
+    "forecast.no_bounds.lopsided": _NO_BOUNDS + _THIN + "nearly all of this model's paths lie on "
+    "one side of its own life expectancy, {ahead} years on." + _USE_ENSEMBLE,
+    "forecast.outside": "In {year}, life expectancy lies outside the central 95% of its own paths. "
+    "Do not rely on its bounds so far ahead.",
     "forecast.undefined": _SIMULATED + "were not numbers, and took the central forecast's value.",
     "forecast.no_refits": _REFITS + "lack the error in the parameters.",
     "forecast.failed_refits": _REFITS + "may understate the error in the parameters.",

@@ -19,7 +19,7 @@ from ..extension import doubt_open_age
 from . import charts
 from .forecast import Forecast, closing_notes
 from .likelihood import POISSON, DeathDistribution
-from .paths import draw_paths
+from .soundness import checked_paths
 from .time_series.processes import RandomWalk
 
 JumpOff = Literal["fitted", "observed"]
@@ -55,6 +55,7 @@ class Fit(ABC):
         likelihood: How deaths are distributed around the fitted rates: Poisson or binomial.
         jump_off: Whether forecasts start by default from "fitted" or from "observed" rates.
         model: The model that made the fit. `Model.fit` sets it.
+        check_bounds: As the model's option. `Model.fit` sets it.
     """
 
     data: Experience
@@ -66,6 +67,7 @@ class Fit(ABC):
     likelihood: DeathDistribution = POISSON
     jump_off: JumpOff = "fitted"
     model: "Model | None" = None
+    check_bounds: bool = True
 
     _jump_off_remark: ClassVar[str] = "forecast.fitted_jump_off"
 
@@ -191,7 +193,8 @@ class Fit(ABC):
                 model makes its own choice.
 
         Returns:
-            The central rates, and the paths if any were asked for.
+            The central rates, and the paths if any were asked for. If the years or deaths are too
+            few for this model to give sound intervals, there are no paths, and a note says why.
 
         Raises:
             ModelError: If an argument is out of range, or the rates run off to 0 or infinity.
@@ -211,7 +214,7 @@ class Fit(ABC):
             if not (np.isfinite(mx).all() and mx.min() > 0):
                 raise ModelError("The forecast runs off to rates of zero or infinity.")
             if replicates:
-                paths, more = draw_paths(self, mx, replicates, seed, start == "observed")
+                paths, more = checked_paths(self, mx, replicates, seed, start == "observed")
                 notes += more
         ages, last_width = self.data.ages, self.data.last_width
         notes += closing_notes(mx, ages, last_width)
@@ -303,6 +306,8 @@ class Model(ABC):
 
     Attributes:
         ages: The first and last age to fit. By default, all.
+        check_bounds: Whether a forecast has no paths where few years or few deaths would make its
+            intervals unsound. With False, it always has them.
         min_years: The fewest years that the model can fit.
         min_ages: The fewest age groups that the model can fit.
         needs_group: Whether the model also needs related populations, given by `with_group`.
@@ -311,6 +316,7 @@ class Model(ABC):
     """
 
     ages: tuple[int, int] | None = None
+    check_bounds: bool = True
 
     min_years: ClassVar[int] = 3
     min_ages: ClassVar[int] = 1
@@ -359,7 +365,7 @@ class Model(ABC):
             fit = self.estimate(data)
         except np.linalg.LinAlgError as error:
             raise ModelError(f"The data do not determine its parameters ({error}).") from error
-        fit.model = self
+        fit.model, fit.check_bounds = self, self.check_bounds
         return fit
 
     def replicate(self, fit: Fit, rng: np.random.Generator) -> Fit:

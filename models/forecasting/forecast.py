@@ -46,6 +46,12 @@ class Forecast:
         paths = "no paths" if self.paths is None else counted(self.paths.shape[-1], "path")
         return f"Forecast({self.sex}, ages {ages}, years {years}, {paths})"
 
+    @property
+    def why_no_bounds(self) -> str | None:
+        """The reason, if paths were asked for and the data are too few for sound intervals."""
+        remarks = (note for note in self.notes if isinstance(note, Message))
+        return next((note for note in remarks if note.key.startswith("forecast.no_bounds")), None)
+
     def interval(
         self, level: float = 0.95, *, exposure: ArrayLike | None = None
     ) -> tuple[Floats, Floats]:
@@ -148,7 +154,8 @@ class Forecast:
 
     def _paths(self) -> Floats:
         if self.paths is None:
-            raise ModelError("An interval needs paths: call forecast(horizon, replicates=1000).")
+            usual = "An interval needs paths: call forecast(horizon, replicates=1000)."
+            raise ModelError(self.why_no_bounds or usual)
         return self.paths
 
 

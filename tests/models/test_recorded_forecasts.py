@@ -78,7 +78,7 @@ def _word(option):
 def fitted(name, options, data):
     if name == "li_lee":
         options = {"group": [simulated(data.ages, data.years, 1e5, seed=5)]}
-    return model(name, **options).fit(data)
+    return model(name, check_bounds=False, **options).fit(data)
 
 
 def results(fit):
@@ -166,7 +166,7 @@ def test_bootstrap(name, options, data):
 @recorded()
 def test_intervals(replicates):
     data = simulated([0, 1, 5, 40, 60, 80], range(2000, 2004), 400, sex="female")
-    forecast = model("lee_carter").fit(data).forecast(20, replicates=replicates)
+    forecast = model("lee_carter", check_bounds=False).fit(data).forecast(20, replicates=replicates)
     return {
         "rates": [forecast.interval(), forecast.interval(exposure=np.full((6, 20), 900.0))],
         "life_expectancy": forecast.life_expectancy_interval(),
@@ -177,7 +177,9 @@ def test_intervals(replicates):
 @pytest.mark.parametrize("interest", [0, 0.04])
 @recorded()
 def test_cohort_values(interest):
-    forecast = model("lee_carter").fit(DATA["single"]()).forecast(8, replicates=10)
+    forecast = (
+        model("lee_carter", check_bounds=False).fit(DATA["single"]()).forecast(8, replicates=10)
+    )
     return {"values": sorted(cohort_values(forecast, interest).items())}
 
 

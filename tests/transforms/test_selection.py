@@ -124,3 +124,13 @@ def test_li_lee_is_fitted_where_thin_old_ages_open_the_sexes_at_different_ages()
     for own in trials(sexes, {"li_lee": model("li_lee")}, settings).values():
         forecast = try_model(own["li_lee"]).forecast
         np.testing.assert_allclose(forecast.mx[:5, 0], truth(AGES[:5], 2011), rtol=1e-6)
+
+
+def test_a_forecast_on_too_few_years_is_published_without_bounds_and_with_a_warning():
+    data = observed()
+    data = replace(data, rows=data.rows.filter(data.rows["year"] < 2004))
+    chosen = selection(data, {"lee_carter": model("lee_carter")}, replicates=100)
+    frames = merged(tabulate(chosen, data, {}))
+    bounded = frames["life_table"].drop_nulls("ex_lower")
+    assert set(frames["life_table"]["kind"]) - set(bounded["kind"]) == {"forecast"}
+    assert frames["notes"].filter(code="no_forecast_bounds")["severity"].to_list() == ["warning"]

@@ -103,7 +103,7 @@ def forecast_rates(
     return Rates(
         years=forecast.years[ahead],
         mx=mx[:, ahead],
-        paths=paths if options.replicates else None,
+        paths=None if forecast.paths is None else paths,
         is_split=is_split,
         is_extrapolated=is_split & (observed.ages >= grouping.groups[-1])[:, None],
         model=model,

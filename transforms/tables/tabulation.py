@@ -78,7 +78,9 @@ class _Tabulation:
         forecast = fit.forecast(
             horizon, replicates=options.replicates, seed=seed, jump_off=trial.jump_off
         )
-        self.notes += [Note("model", model=name, remark=text) for text in forecast.notes]
+        reason = forecast.why_no_bounds
+        self.notes += [Note("model", model=name, remark=t) for t in forecast.notes if t != reason]
+        self.notes += [Note("no_forecast_bounds", model=name, reason=reason)] if reason else []
         return forecast_rates(
             self.observed, trial.data.years, forecast, name, options, self.coherent
         )

@@ -96,6 +96,7 @@ def held_out_forecasts(
     for end in ends:
         try:
             fit = converged_fit(model, data.select(years=(int(data.years[0]), end)))
+            fit.check_bounds = False  # unsound intervals are scored too, and the score shows it
             forecast = fit.forecast(int(data.years[-1]) - end, **options)
         except ModelError as error:
             raise type(error)(f"Fitted to {end} for the backtest: {error}") from error

@@ -48,13 +48,16 @@ def rates_or_reason(name, case, data):
         with pytest.raises(ModelError, match=reason):
             converged_fit(model(name), data)
         return
-    fit = converged_fit(model(name), data)
+    fit = converged_fit(model(name, check_bounds=False), data)
     forecast = fit.forecast(10, replicates=40)
     mx, paths = forecast.mx, forecast.paths
     assert all(isinstance(note, Message) for note in [*fit.notes, *forecast.notes])
     assert mx.shape == (len(data.ages), 10)
     assert np.isfinite(mx).all() and (mx > 0).all()
     assert np.isfinite(paths).all() and (paths > 0).all()
+    fit.check_bounds = True
+    checked = fit.forecast(10, replicates=40)
+    assert (checked.paths is None) == bool(checked.why_no_bounds)
     assert all(np.isfinite(row["value"]) for row in fit.diagnostics())
     assert np.isfinite([fit.deviance, fit.log_likelihood, fit.aic, fit.bic]).all()
 

@@ -89,14 +89,15 @@ def test_intervals_hold_the_truth_at_the_stated_rate(name, years):
     rng, held = np.random.default_rng(3), []
     for seed in range(150):
         data, future = simulated(rng, years, people=1e7)  # noise in k would widen them
-        low, high = model(name).fit(data).forecast(10, replicates=200, seed=seed).interval(0.8)
+        fit = model(name, check_bounds=False).fit(data)
+        low, high = fit.forecast(10, replicates=200, seed=seed).interval(0.8)
         held.append((low < future) & (future < high))
     assert np.mean(held) == pytest.approx(0.8, abs=0.07)
 
 
 def test_empty_cells_do_not_move_the_paths_off_the_forecast():
     data, _ = simulated(np.random.default_rng(0), 20, people=200)
-    forecast = model("lee_carter").fit(data).forecast(3, replicates=2000)
+    forecast = model("lee_carter", check_bounds=False).fit(data).forecast(3, replicates=2000)
     assert (data.deaths == 0).mean() > 0.05
     assert np.abs(np.log(np.median(forecast.paths, axis=-1) / forecast.mx)).max() < 0.05
 
@@ -108,7 +109,7 @@ def test_failed_refits_and_capped_rates_are_counted():
             raise ModelError("No.")
 
     data, _ = simulated(np.random.default_rng(0), 3, people=200)
-    forecast = Fragile().fit(data).forecast(50, replicates=200)
+    forecast = Fragile(check_bounds=False).fit(data).forecast(50, replicates=200)
     assert forecast.notes[0].startswith("10 of 10 refits")
     at_cap = np.isclose(np.abs(np.log(forecast.paths / forecast.mx[..., None])), np.log(100), 1e-12)
     assert forecast.notes[1].startswith(f"{at_cap.sum():,} of the 100,000 simulated rates")

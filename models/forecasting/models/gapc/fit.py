@@ -133,7 +133,7 @@ class AgePeriodCohortFit(Fit):
             fit = estimate(self.data.with_deaths(deaths), self.specification, self.terms)
         except np.linalg.LinAlgError as error:
             raise ModelError(f"The deaths do not determine its parameters ({error}).") from error
-        fit.model = self.model
+        fit.model, fit.check_bounds = self.model, self.check_bounds
         return fit
 
     def refit_batch(self, deaths: Floats) -> Iterable[Fit | None]:
