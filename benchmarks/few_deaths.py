@@ -20,7 +20,7 @@ COUNTRIES = [
     ("portugal", "female", 1955),
     ("taiwan", "female", 1980),
 ]
-YEARS, RUNS = 10, 8
+YEARS, RUNS = 10, 3
 
 
 def real(country, sex, year):
