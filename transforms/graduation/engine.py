@@ -112,8 +112,10 @@ class _Roots(Sequence[Floats]):
 
 
 def _table(observed: Observed, fitted: Fitted) -> Graduated:
-    shape = curve(tuple(spans_of(observed.ages).tolist()), observed.population.sex)
-    mx = np.exp(shape.standard[:, None] + shape.basis @ fitted.coefficients.T)
+    spans = spans_of(observed.ages)
+    shape = curve(tuple(spans.tolist()), observed.population.sex)
+    waves = fitted.waves.at(observed.years, spans[:, None])
+    mx = np.exp(shape.standard[:, None] + shape.basis @ fitted.coefficients.T + waves)
     roots = _Roots(shape.basis, fitted.covariances, min(fitted.roughness, _REAL_ROUGHNESS))
     mx = rising(mx, observed.ages, observed["exposure"])
     return Graduated(mx, fitted.degrees_of_freedom, fitted.borrowed, roots)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints, Mask
 from .curves import END, SIZE, Curve, curve, spans_of
+from .waves import Waves
 
 _SPANS = (END + 1) ** 2
 _YEARLY_SCATTER = 0.04  # of a place's level around the others', beyond chance
@@ -51,11 +52,12 @@ class Counts:
         first = np.flatnonzero(np.diff(self.group, prepend=-1))
         return curve(tuple(spans.tolist()), self.sex), row, first
 
-    def expected(self, years: Ints, coefficients: Floats) -> tuple[Floats, Floats]:
+    def expected(self, years: Ints, coefficients: Floats, waves: Waves) -> tuple[Floats, Floats]:
         """Each group's deaths under years × coefficients, and the gradient of their log."""
         shape, row, first = self._layout
         mx = np.exp(shape.standard + coefficients @ shape.basis.T)
         cells = (self.exposure + 1e-12) * mx[np.searchsorted(years, self.year)[self.group], row]
+        cells *= np.exp(waves.at(self.year[self.group], self.span))
         if len(first) == len(row):
             return cells, shape.basis[row]
         from_cells = np.zeros((len(first), len(shape.basis)))
@@ -65,7 +67,7 @@ class Counts:
 
     def by_year(self, years: Ints) -> Floats:
         """The deaths of each of these years, and those that the standard expects: 2 × years."""
-        standard, _ = self.expected(years, np.zeros((len(years), SIZE)))
+        standard, _ = self.expected(years, np.zeros((len(years), SIZE)), Waves())
         column = np.searchsorted(years, self.year)
         return np.array([np.bincount(column, v, len(years)) for v in (self.deaths, standard)])
 

@@ -43,7 +43,7 @@ class Curve:
 
 def spans_of(ages: Ints) -> Ints:
     """Each group of a table as one number, which holds its first age and its end."""
-    return ages * (END + 1) + np.append(ages[1:], END)
+    return np.asarray(ages * (END + 1) + np.append(ages[1:], END))
 
 
 @cache

@@ -10,6 +10,7 @@ from . import priors
 from .counts import Counts
 from .curves import SIZE
 from .kalman import Dynamics, Smoothed, smooth, solve
+from .waves import Waves
 
 _LONGEST_STEP = 2.0  # in log rates
 _USUAL_ROUGHNESS = 0.015
@@ -27,6 +28,7 @@ class Fitted:
     degrees_of_freedom: Floats
     borrowed: Floats
     roughness: float  # the standard deviation of log rates around the curve, beyond chance
+    waves: Waves
 
 
 class Place:
@@ -44,12 +46,16 @@ class Place:
             self.offset[:, _block(sex)] = self._of_reference(sex)[0]
         self.departure = np.zeros_like(self.offset)
         self.roughness = np.full(self.sexes, _USUAL_ROUGHNESS)
+        self.waves = reference[0].waves if reference else Waves()
         self.declared = np.isin(self.years, list(shock_years))
         self.is_shock = self.declared.copy()
 
     def step(self, dynamics: Dynamics, *, is_rough: bool, seeks_shocks: bool) -> Smoothed:
         """Move to the best curves under these dynamics. A rough step may start far from them."""
-        return self._step(dynamics, is_rough, seeks_shocks)[0]
+        smoothed, _ = self._step(dynamics, is_rough, seeks_shocks)
+        if not (is_rough or self.reference):
+            self._fit_waves()
+        return smoothed
 
     def finish(self, dynamics: Dynamics) -> dict[int, Fitted]:
         smoothed, information = self._step(dynamics, is_rough=False, seeks_shocks=False)
@@ -64,13 +70,17 @@ class Place:
             level = own[:, :, :-1].sum(axis=2)
             kept = np.einsum("ti,tij,tj->t", level, spread, level)
             kept /= level[:, :-1].sum(axis=1) + 1e-12
+            freedom = (spread * own).sum(axis=(1, 2))
+            if not self.reference:
+                freedom += self.waves.degrees_of_freedom / len(self.years) / self.sexes
             fitted[sex] = Fitted(
                 counts.years,
                 (self.offset + self.departure)[rows, block],
                 spread[rows],
-                (spread * own).sum(axis=(1, 2))[rows],
+                freedom[rows],
                 np.clip(1 - kept, 0, 1)[rows],
                 float(self.roughness[sex]),
+                self.waves,
             )
         return fitted
 
@@ -114,10 +124,23 @@ class Place:
             self._learn_roughness(sex, *working[sex], means[:, block], covariances[:, block, block])
         return smoothed, information
 
+    def _expected(self, sex: int) -> tuple[Floats, Floats]:
+        coefficients = (self.offset + self.departure)[:, _block(sex)]
+        return self.counts[sex].expected(self.years, coefficients, self.waves)
+
+    def _fit_waves(self) -> None:
+        groups = []
+        for sex, own in self.counts.items():
+            expected, _ = self._expected(sex)
+            weights = expected / (1 + expected * self.roughness[sex] ** 2)
+            weights[np.isin(own.year, self.years[self.is_shock])] = 0
+            groups.append((own.year, own.extent, weights, own.deaths / expected - 1))
+        self.waves = self.waves.refitted(*map(np.concatenate, zip(*groups, strict=True)))
+
     def _working(self, sex: int, is_rough: bool) -> tuple[Floats, Floats, Floats]:
         """The likelihood as a regression, by year and group: gradients, weights and targets."""
         counts, block = self.counts[sex], _block(sex)
-        expected, gradient = counts.expected(self.years, (self.offset + self.departure)[:, block])
+        expected, gradient = self._expected(sex)
         near = (expected + counts.deaths) / 2 if is_rough else expected
         column = np.searchsorted(self.years, counts.year)
         target = np.log(near / expected) + counts.deaths / near - 1

@@ -39,14 +39,14 @@ AROUND_THE_STANDARD = Expectations(
         "slope": (0.015, 0.005),
     },
     walk={
-        "broad": (0.015, 0.008),
-        "middle": (0.01, 0.01),
+        "broad": (0.012, 0.006),
+        "middle": (0.007, 0.005),
         "fine": (0.004, 0.004),
         "infant": (0.02, 0.01),
         "open": (0.02, 0.01),
         "slope": (0.002, 0.001),
     },
-    passing={"broad": (0.015, 0.008), "middle": (0.008, 0.008), "infant": (0.02, 0.01)},
+    passing={"broad": (0.012, 0.006), "middle": (0.004, 0.004), "infant": (0.02, 0.01)},
     slopes=(-0.03, -0.015, -0.015, -0.003),
     year_level=0.04,
 )
