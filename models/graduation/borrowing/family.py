@@ -27,10 +27,10 @@ _PLACES_FOR_A_MEAN = 5
 class _Term:
     """A normal term of the model: a sum of components, times a factor of each place's own."""
 
-    def __init__(self, components: Floats, places: int) -> None:
+    def __init__(self, components: Floats, votes: Floats) -> None:
         self.components, self.variances = components, np.ones(len(components))
         self.covariance: Floats = components.sum(axis=0)
-        self.factors = np.ones(places)
+        self.votes, self.factors = votes, np.ones(len(votes))
         self._seen, self._room = np.zeros((2, *self.covariance.shape))
 
     def of(self, place: int) -> Floats:
@@ -39,8 +39,8 @@ class _Term:
     def hear(self, place: int, evidence: Evidence) -> None:
         factor = self.factors[place]
         seen, room = factor * evidence.scores.T @ evidence.scores, factor * evidence.information
-        self._seen += seen
-        self._room += room
+        self._seen += self.votes[place] * seen
+        self._room += self.votes[place] * room
         if len(self.factors) > 1:
             squares, freedom = np.vdot(seen, self.covariance), np.vdot(room, self.covariance)
             self.factors[place] = (_PLACE_WEIGHT + factor * squares) / (_PLACE_WEIGHT + freedom)
@@ -54,7 +54,7 @@ class _Term:
         summed, old = np.tensordot(self.variances, self.components, 1), self.covariance
         self.covariance = summed
         if freely:
-            places = len(self.factors)
+            places = self.votes.sum()
             spread = places * old + old @ (self._seen - self._room) @ old
             new = (_SHAPES_WEIGHT * summed + spread) / (_SHAPES_WEIGHT + places)
             self.covariance = (new + new.T) / 2
@@ -73,9 +73,12 @@ def fit_family(
     """
     places, sexes = [Place(own, reference, shock_years) for own in counts], len(counts[0])
     expected = priors.AROUND_THE_NATION if reference else priors.AROUND_THE_STANDARD
-    start = _Term(priors.components(expected.start, sexes), len(places))
-    walk = _Term(priors.components(expected.walk, sexes), len(places))
-    passing = _Term(priors.of_one_year(expected.passing, sexes), len(places))
+    # A place that is most of the reference is bound to be near it, which says little of the others.
+    deaths = np.array([sum(own.deaths.sum() for own in place.counts.values()) for place in places])
+    votes = (1 - deaths / (deaths.sum() + 1e-9)) ** 2 if len(places) > 1 else np.ones(1)
+    start = _Term(priors.components(expected.start, sexes), votes)
+    walk = _Term(priors.components(expected.walk, sexes), votes)
+    passing = _Term(priors.of_one_year(expected.passing, sexes), votes)
     year_level = priors.of_one_year({"level": (expected.year_level, 0)}, sexes).sum(axis=0)
     trend, kinds = priors.trend(sexes), kinds or [""] * len(places)
     usual = np.append(np.zeros(len(trend)), np.tile(expected.slopes, sexes))

@@ -27,6 +27,7 @@ class Expectations:
 
 
 _SLOPE_AGES = (0, 25, 65, 105)
+_REACH = (35, 70, 100), (1, 0.65, 0.25)
 
 AROUND_THE_STANDARD = Expectations(
     start={
@@ -61,8 +62,8 @@ AROUND_THE_NATION = Expectations(
         "slope": (0.004, 0.002),
     },
     walk={
-        "level": (0.005, 0.003),
-        "broad": (0.012, 0.006),
+        "level": (0.008, 0.004),
+        "broad": (0.02, 0.008),
         "middle": (0.007, 0.005),
         "infant": (0.02, 0.01),
         "slope": (0.0005, 0.0003),
@@ -93,7 +94,7 @@ def trend(sexes: int) -> Floats:
 def _shapes() -> dict[str, Floats]:
     # Rates change faster with age among the young, and populations differ less among the old.
     place = np.interp(CENTRES, [0, 1, 12, 22, 35, END], [0, 5, 21, 41, 58, 144])
-    reach = np.interp(CENTRES, [35, 70, 100], [1, 0.65, 0.25])
+    reach = np.interp(CENTRES, *_REACH)
     apart, unit = np.abs(np.subtract.outer(place, place)), np.eye(SIZE)
 
     def bends(length: float) -> Floats:
