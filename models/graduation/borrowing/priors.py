@@ -27,7 +27,6 @@ class Expectations:
 
 
 _SLOPE_AGES = (0, 25, 65, 105)
-_REACH = (35, 70, 100), (1, 0.65, 0.25)
 
 AROUND_THE_STANDARD = Expectations(
     start={
@@ -94,7 +93,7 @@ def trend(sexes: int) -> Floats:
 def _shapes() -> dict[str, Floats]:
     # Rates change faster with age among the young, and populations differ less among the old.
     place = np.interp(CENTRES, [0, 1, 12, 22, 35, END], [0, 5, 21, 41, 58, 144])
-    reach = np.interp(CENTRES, *_REACH)
+    reach = np.interp(CENTRES, [35, 70, 100], [1, 0.65, 0.25])
     apart, unit = np.abs(np.subtract.outer(place, place)), np.eye(SIZE)
 
     def bends(length: float) -> Floats:
