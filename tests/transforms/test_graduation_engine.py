@@ -237,3 +237,17 @@ def test_places_may_differ_in_sexes_years_and_ages():
 
 def test_every_year_may_be_a_shock():
     assert e0(alone(1e6, shock_years=YEARS.tolist()).mx) == pytest.approx(e0(rates()), abs=0.4)
+
+
+def test_a_wave_of_generations_is_kept():
+    wave = 0.1 * np.exp(-(((YEARS - AGES[:, None] - 1940) / 2.5) ** 2))
+    true = rates() * np.exp(wave)
+    assert miss(alone(2e7, true).mx, true)[60:90].max() < 0.03
+
+
+def test_an_odd_count_of_centenarians_makes_no_step():
+    mx = rates()
+    mx[100] *= 2
+    odd, usual = alone(2e7, mx).mx, alone(2e7).mx
+    # The open group holds older people, so it always lies somewhat above age 99.
+    assert miss(odd[100] / odd[99], usual[100] / usual[99]).max() < np.log(2) / 5

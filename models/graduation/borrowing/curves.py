@@ -10,7 +10,8 @@ from scipy.optimize import isotonic_regression
 from ...arrays import Floats, Ints
 
 END = 121  # where an open group is taken to end
-RISES_FROM = 40
+_LAST_BEND = 100  # or the splines beyond it would fit an open group alone, and leave a step
+_RISES_FROM = 40
 _LEAST_RISE = 0.01  # a year of age, in logs; a tenth of the usual rise
 
 # Mean log rates of Canada, Denmark, Finland, France, Japan, Russia, Sweden and the USA in 1985-2004
@@ -54,10 +55,11 @@ def curve(spans: tuple[int, ...], sex: str) -> Curve:
     deaths = lived * mx / (lived @ mx)[:, None]
     single = np.zeros((END, SIZE))
     single[0, 0] = 1
-    single[1:, 1:-1] = BSpline.design_matrix(ages[1:], _KNOTS.astype(float), 3).toarray()
+    bent = np.minimum(ages[1:], _LAST_BEND)
+    single[1:, 1:-1] = BSpline.design_matrix(bent, _KNOTS.astype(float), 3).toarray()
     basis = deaths @ single
     # An open group's rate depends on its age structure, and the more so the lower it opens.
-    basis[:, -1] = np.where(end == END, np.interp(first, [60, 85, 100], [1, 0.3, 0.1]), 0)[:, 0]
+    basis[:, -1] = np.where(end == END, np.interp(first, [60, 85, 95], [1, 0.3, 0]), 0)[:, 0]
     return Curve(np.log(lived @ mx / lived.sum(axis=1)), basis, deaths @ ages)
 
 
@@ -70,7 +72,7 @@ def _standard(sex: str) -> Floats:
 
 def rising(mx: Floats, ages: Ints, exposure: Floats) -> Floats:
     """The nearest rates, ages × years, that rise from age 40 and expect the same deaths."""
-    old = ages >= RISES_FROM
+    old = ages >= _RISES_FROM
     ramp = np.exp(_LEAST_RISE * ages[old])[:, None]
     flat, weights, risen = mx[old] / ramp, (exposure[old] + 1e-6) * ramp, mx.copy()
     for column in np.flatnonzero((np.diff(flat, axis=0) < 0).any(axis=0)):
