@@ -18,8 +18,9 @@ from .causes import OVERSTATING
 from .evidence import Evidence
 
 USUAL_CHANGE = -0.013  # of log death rates, a year
-_STEP = 5  # years between cohorts, so that their weights cancel heaping on multiples of five
-_YOUNGEST = 10  # censuses miss young children
+# Each cohort's weight runs straight from age 18 to 23, 23 to 28 and so on. So heaping, which draws
+# people to 20 or 25 from both sides, does not change its sum. Young children are left out.
+_STEP, _YOUNGEST = 5, 13
 _FARTHEST = 5  # years from the nearest deaths to the time between the censuses
 _OLDEST = 85
 _MOST_GROWTH = 10  # of an age's people since a year of deaths; more is a cell that was nearly empty

@@ -20,6 +20,7 @@ _YOUNGER, _OLDER = slice(55, 70), slice(75, 85)
 _RISE_MEAN, _RISE_SHARED, _RISE_OWN = -0.03, 0.14, 0.06
 _RISE_WITH_LEVEL = 0.4  # the pattern converges, so a higher level implies a slower rise
 _OLDEST, _NO_YOUNGER = 95, 90  # the first age of "the very old", if the census reaches it
+_DRAWN_TO_A_HEAP = 2  # the two ages below it count too, as heaping moves people from them
 _YEARS_BELOW = 15  # in a lone census, they are compared with all from this much younger
 # Our judgement: a cohort's log survival errs by this share of itself, and a lone census's log
 # ratio by this much, since it depends on the size of past generations.
@@ -34,8 +35,9 @@ def signs(evidence: Evidence, causes: Causes, counts: Sequence[Census]) -> Itera
     if counts:
         first, second = counts[0], counts[-1]
         span, older = round(second.time - first.time), min(second.open_age, _OLDEST)
+        reaches, older = older >= _NO_YOUNGER, older - _DRAWN_TO_A_HEAP
         younger = older - (span or _YEARS_BELOW)
-        if older >= _NO_YOUNGER and younger <= first.open_age:
+        if reaches and younger <= first.open_age:
             people = first.people[younger:].sum() + 0.5, second.people[older:].sum() + 0.5
             yield _VeryOld(evidence, causes, (younger, older), people, span)
 
