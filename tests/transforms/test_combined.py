@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import jadval
+import reference
 from jadval.domain.errors import CorrectionError, SettingsError
 from jadval.models import life_table
 from jadval.sources.simulation.cohorts import simulate_population
@@ -200,6 +201,26 @@ def test_a_fixed_factor_carries_its_range(tmp_path):
     edit(tmp_path / "jadval.toml", "0.84", "0.79")
     with pytest.raises(SettingsError, match="hold the completeness"):
         corrected(tmp_path)
+
+
+@pytest.mark.parametrize("country", ["russia", "sweden", "canada", "lithuania"])
+def test_real_complete_registers_with_grouped_censuses_on_odd_dates(tmp_path, country):
+    """Russia's generations differ greatly in size, and all four have migration."""
+    deaths, people, years = [], [], (1989, 2002, 2010)
+    for sex in ("female", "male"):
+        data = reference.experience(country, sex, (0, 110), years[::2])
+        for year, died, lived in zip(data.years, data.deaths.T, data.exposure.T, strict=True):
+            deaths.append(rows(died, ABRIDGED, "deaths", year=year, sex=sex))
+            people.append(rows(lived, ABRIDGED, "population", year=year, sex=sex))
+    pl.concat(deaths).write_csv(tmp_path / "deaths.csv")
+    pl.concat(people).write_csv(tmp_path / "people.csv")
+    append(tmp_path, "[[deaths]]\npath = 'deaths.csv'\n")
+    for year in years:
+        append(tmp_path, f"[[census]]\npath = 'people.csv'\nwhere = {{ year = {year} }}\n")
+        append(tmp_path, f"date = '{year}-07-02'\n")
+    adults = corrected(tmp_path).experience.filter(age=60)
+    assert adults["completeness"].mean() > 0.95
+    assert adults["completeness_upper"].min() >= 1
 
 
 def usual_rates(years):

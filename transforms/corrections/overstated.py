@@ -1,9 +1,11 @@
 """Old ages that are overstated: the rates without that, and the doubt of them."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from ...models import life_table
 from ...models.arrays import Floats
+from ...models.completeness.combined.evidence import CHILDHOOD
 from ...models.old_ages import MIDDLES, pattern
 from ..doubts import Doubt, normal_draws
 from .combined import Weighed
@@ -13,6 +15,9 @@ _JOINED_TO = slice(65, 80)
 _FROM_PATTERN = np.interp(MIDDLES, [PATTERN_FROM - 3, PATTERN_FROM + 7], [0, 1])[:, None]
 _OLD = 65
 _USUAL_SHARE = 0.2  # who overstate, where any do; the effect on the rates is linearised there
+# On the league of registers, this share of incomplete ones have overstated ages beyond what their
+# draws allow. That also makes them seem this much more complete, in logs.
+_MISSED, _FEIGNED_COMPLETENESS = 0.06, 0.05
 _LARGEST_EFFECT = 90  # the age beyond which the rates are a law's in most registers
 # Measured: the standard deviation of real log rates around the pattern, by age.
 _PATTERN_ERROR = np.interp(MIDDLES, [PATTERN_FROM - 3, 80, 90, 100], [0, 0.05, 0.1, 0.15])[:, None]
@@ -42,6 +47,11 @@ def overstatement_doubts(weighed: Weighed, is_restated: bool, sex: str) -> list[
     shares, doubts = weighed.estimate.overstated, []
     people, deaths = ((each / (1 + _USUAL_SHARE * each))[:, None] for each in _inflations(weighed))
     reaches = [people, -deaths]
+    is_missed = ndtr(normal_draws("missed overstatement")) < _MISSED * _doubtfulness(weighed)
+    missed = (
+        _USUAL_SHARE * (people - deaths) + _FEIGNED_COMPLETENESS * (MIDDLES >= CHILDHOOD)[:, None]
+    )
+    doubts.append(Doubt("overstated ages", missed, 1.0 * is_missed))
     if is_restated:
         shares = shares - np.median(shares, axis=1, keepdims=True)
         reaches = [(1 - _FROM_PATTERN) * r + _FROM_PATTERN * r[_JOINED_TO].mean() for r in reaches]
@@ -64,3 +74,8 @@ def moved(as_reported: Floats, from_pattern: Floats, sex: str) -> dict[str, floa
 def _inflations(weighed: Weighed) -> list[Floats]:
     capped = np.minimum(np.arange(len(MIDDLES)), _LARGEST_EFFECT)
     return [each[capped] for each in weighed.evidence.inflations]
+
+
+def _doubtfulness(weighed: Weighed) -> float:
+    """The chance of an incomplete register and untidy censuses. Tidy ones hide nothing."""
+    return (1 - weighed.estimate.chance_complete) * weighed.estimate.chance_miscounted

@@ -17,6 +17,7 @@ from ...old_ages import MIDDLES, WHO_OVERSTATE
 SIZES = {
     "drift": {0.3: 0.1, 1.0: 0.7, 2.2: 0.2},
     "miscount": {0.1: 0.2, 0.4: 0.3, 1.2: 0.35, 3.5: 0.15},
+    "jagged": {0.0: 0.8, 1.0: 0.14, 4.0: 0.06},
     "misstating": {0.2: 0.6, 1.0: 0.4},
     "migration": {0.05: 0.15, 0.4: 0.3, 1.5: 0.35, 5.0: 0.2},
 }
@@ -51,6 +52,8 @@ BY_AGE = 0.07  # age 30 from age 65, in log completeness
 # A census misses about 1% of people on average, and two censuses can be several points apart.
 COVERAGE = (-0.01, 0.02)
 _COVERAGE_BY_SEX = 0.004
+_JAGGED, _MOST_COHORTS = 0.015, 16  # as a share of a cohort
+_LASTING = 0.5  # the share of migration's variance that all the pairs of censuses share
 _MIGRATION = 0.003  # net, a year, as a share of the people aged 25
 
 
@@ -124,10 +127,19 @@ class Causes:
         first = np.eye(1, _MISCOUNT.shape[1])
         return np.asarray(np.kron(np.eye(self.censuses), self.by_sex(first, first / 2)), float)
 
+    def jagged(self, pair: int, cohorts: int) -> Floats:
+        """Cohorts × terms: errors that follow no pattern, as when a census in age groups is split
+        across generations of very different sizes. Without them, other causes would be strained.
+        """
+        each = _JAGGED * np.eye(cohorts, _MOST_COHORTS)
+        return _placed(self.by_sex(each, each / 2), pair, self.censuses - 1)
+
     def migration(self, pair: int, ages: Floats) -> Floats:
         """These ages × terms: the yearly rate of net migration that nobody supplied."""
         shapes = np.column_stack([np.interp(ages, MIDDLES, shape) for shape in _MIGRANTS.T])
-        return _placed(self.by_sex(shapes, shapes / 2), pair, self.censuses - 1)
+        own = self.by_sex(shapes, shapes / 2)
+        passing = np.sqrt(1 - _LASTING) * _placed(own, pair, self.censuses - 1)
+        return np.hstack([np.sqrt(_LASTING) * own, passing])
 
 
 def _placed(matrix: Floats, place: int, places: int) -> Floats:
@@ -157,9 +169,15 @@ _MISCOUNT = np.column_stack(
     ]
 )
 # Migration peaks in the twenties, with children following and few of the old (Rogers and Castro).
+# Refugees come at every age, and some countries draw or lose the retired.
 _PEAK = _ramp([0, 12, 23, 28, 40, 55, 80], [0.5, 0.35, 1, 1, 0.4, 0.17, 0.12])
 _MIGRANTS = _MIGRATION * np.column_stack(
-    [_PEAK, _ramp([40, 75], [0, 0.25]), 0.4 * _PEAK[:, None] * _bumps(7, 84)]
+    [
+        _PEAK,
+        np.full_like(_PEAK, 0.4),
+        _ramp([40, 75], [0, 0.25]),
+        0.4 * _PEAK[:, None] * _bumps(7, 84),
+    ]
 )
 # Ages × shapes: who overstate usually, and then the ways in which a population departs from that.
 OVERSTATING = np.column_stack([WHO_OVERSTATE, _bumps(7, 91)[:, 7:]])

@@ -21,7 +21,7 @@ _RATE_PER_YEAR_OF_SHIFT = 0.04  # half the slope of log mortality: the exposure 
 _FOUND = 0.09  # the share of the old who overstate, from which that matters
 # The chance of that from which ages count as overstated. Missing it costs several times as much as
 # a false alarm, except in a register that is otherwise sound.
-_CHANCE_NEEDED, _CHANCE_IF_COMPLETE = 0.35, 0.8
+_CHANCE_NEEDED, _CHANCE_IF_COMPLETE = 0.25, 0.8
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class CombinedEstimate:
     coverage: Floats  # by census: the log of the share of people counted
     overstated: Floats  # the share of the old who overstate: in the censuses, and in the deaths
     migration: Floats  # that nobody supplied, as a multiple of the usual
+    chance_miscounted: float  # that the censuses are less than tidy
     states: Ints  # the position in each of the `Priors`
     balances: Sequence[Balances]
 
@@ -70,7 +71,7 @@ def combine(
         )
 
     rows = [len(block.at(_state((0, 0, 0), sex)).residuals) for sex, block in blocks]
-    unseen = {"miscount": causes[0].old_miscount.shape[1], "migration": 0}
+    unseen = {"miscount": causes[0].old_miscount.shape[1], "migration": 0, "jagged": 0}
     constant = {cause: np.zeros((sum(rows), terms)) for cause, terms in unseen.items()}
     constant |= stacked([block.constant for _, block in blocks], rows)
     draws = posterior(linear, constant, priors, SIZES, count, rng)
@@ -129,5 +130,13 @@ def _estimate(
         departures = causes.overstatement(state) @ terms["overstatement"][:, own]
         overstated[:, own] = np.maximum(state.overstated + departures, 0)
     return CombinedEstimate(
-        correction, tilt, old, coverage, overstated, draws.sizes["migration"], draws.states, pairs
+        correction,
+        tilt,
+        old,
+        coverage,
+        overstated,
+        draws.sizes["migration"],
+        float(np.mean(draws.sizes["miscount"] > min(SIZES["miscount"]))),
+        draws.states,
+        pairs,
     )

@@ -44,7 +44,7 @@ LEVELS = np.array(
     ]
 )
 SPACING = np.gradient(LEVELS) * (LEVELS != 0)
-COMPLETE = 0.45  # the share of registers that miss under 2% of deaths
+COMPLETE = 0.55  # 45% of registers miss under 2% of deaths, and another 16% under 5%
 _MEAN_MISSING = 0.3  # among incomplete registers
 # A register that seems a little short against an outside estimate is mostly a complete one.
 _CLEARLY_SHORT = 0.12

@@ -30,6 +30,7 @@ class CohortLosses:
         return {
             "coverage": coverage @ causes.coverage[first : first + 2],
             "miscount": before @ causes.miscount(first) - after @ causes.miscount(first + 1),
+            "jagged": causes.jagged(first, len(own.ages)),
             "migration": own.span * causes.migration(first, own.ages),
         }
 

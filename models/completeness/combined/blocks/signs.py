@@ -25,7 +25,7 @@ _YEARS_BELOW = 15  # in a lone census, they are compared with all from this much
 # Our judgement: a cohort's log survival errs by this share of itself, and a lone census's log
 # ratio by this much, since it depends on the size of past generations.
 _SURVIVAL_ERROR, _STRUCTURE_ERROR = 0.07, 0.45
-_STEEPER = 1.03  # where ages are checked, the very old die this much faster than the pattern says
+_STEEPER = 1.04  # where ages are checked, the very old die this much faster than the pattern says
 
 
 def signs(evidence: Evidence, causes: Causes, counts: Sequence[Census]) -> Iterator[Block]:
