@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,13 +28,21 @@ class Family:
     def members(self) -> dict[Population, Observed]:
         return {**self.parts, **self.totals}
 
-    @property
+    @cached_property
     def finest(self) -> Observed:
         """The largest of the parts with most ages. Every member's ages are among its own."""
         return _finest(list(self.parts.values()))
 
     def inside(self, total: Population) -> list[Population]:
-        return [key for key in self.parts if total.contains(key)]
+        return self._inside[total]
+
+    @cached_property
+    def _inside(self) -> dict[Population, list[Population]]:
+        found: dict[Population, list[Population]] = {}
+        for key in self.parts:
+            for total in key.wider:
+                found.setdefault(total, []).append(key)
+        return found
 
     def whole(self, sex: str) -> Population:
         """The smallest population that holds every part of this sex."""
