@@ -296,6 +296,14 @@ def test_only_the_wholes_are_fitted_again_and_order_does_not_matter(tmp_path):
         np.testing.assert_allclose(each("b", "total", "ex_lower"), first("b", "total", "ex_lower"))
 
 
+def test_regions_with_few_deaths_borrow_the_wholes_rates(publish):
+    frames = [frame for n in range(6) for frame in place(f"r{n}", 300, seed=n)]
+    result = publish([*place("large", seed=9), *frames], horizon=1)
+    true = truth("male", np.array([2012]))
+    errors = [np.log(result(f"r{n}", "male") / true) for n in range(6)]
+    assert np.abs(errors).mean() < 0.04  # a cell's own error is about 0.3
+
+
 def test_the_ensemble_is_made_coherent(publish):
     models = {"ensemble": model("ensemble")}
     result = publish(regions(), ["region"], models=models, publish="ensemble", replicates=20)
