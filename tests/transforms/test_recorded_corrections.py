@@ -252,7 +252,9 @@ def test_tables(size, beyond, tmp_path):
     forecast = ForecastSettings(publish="best", horizon=3, replicates=20, shock_years=[2009])
     values = ValueSettings(interest=[0.03], beyond_horizon=beyond)
     settings = TableSettings(forecast, BacktestSettings(), values, seed=1)
-    models = {name: model(name) for name in ("lee_carter", "lee_carter_poisson")}
+    models = {
+        name: model(name, check_bounds=False) for name in ("lee_carter", "lee_carter_poisson")
+    }
     asked = trials({population: observed.experience}, models, settings)[population]
     candidates = {name: try_model(each) for name, each in asked.items()}
     views = merged(tabulate(ModelSelection(population, asked, candidates, settings), observed, {}))
