@@ -92,22 +92,27 @@ def test_a_bad_region_blocks_by_name_or_is_left_out(settings):
 def test_a_rerun_repeats_only_what_it_must_and_gives_the_same_numbers(settings):
     # The default weighs each region with the nation, so that a change in one reaches them all.
     edit(settings, "[data]", "[coverage]\nmethod = 'ggb'\n[data]")
-    folder, failing, resumed, changed = settings.parent, Watching(4), Watching(), Watching()
+    folder, failing, resumed, changed = settings.parent, Watching(8), Watching(), Watching()
     with pytest.raises(OSError, match="went away"):
         update(load_settings(settings), failing)
     update(load_settings(settings), resumed)
-    assert len(resumed.ran) == 3 * 3 - 4
+    tasks = 1 + 3 * 4  # the graduation; then for each population two fits and two sets of tables
+    assert len(resumed.ran) == tasks - 8
     assert not set(resumed.ran) & set(failing.ran)
 
     change_south(folder, 999)
     update(load_settings(settings), changed)
-    assert {name.split(":")[0] for name in changed.ran} == {"south female", "female"}
+    # Regions borrow from each other, so all are graduated again.
+    refitted = [name for name in changed.ran if "graduate" not in name.lower()]
+    assert {name.split(":")[0] for name in refitted} == {"south female", "female"}
 
     table = "SELECT * EXCLUDE version FROM life_table ORDER BY ALL"
-    with_cache = sql(folder, table)
+    official = table.replace("life_table", "official_table")
+    with_cache, signed = sql(folder, table), sql(folder, official)
     (folder / "warehouse.duckdb").unlink()
     for entry in load_settings(settings).cache.iterdir():
         entry.write_bytes(entry.read_bytes()[:-1])
     update(load_settings(settings), afresh := Watching())
-    assert len(afresh.ran) == 3 * 3
+    assert len(afresh.ran) == tasks
     assert sql(folder, table).equals(with_cache)
+    assert sql(folder, official).equals(signed)
