@@ -102,8 +102,8 @@ def test_a_rerun_repeats_only_what_it_must_and_gives_the_same_numbers(settings):
 
     change_south(folder, 999)
     update(load_settings(settings), changed)
-    # Regions borrow from each other, so all are graduated again.
-    refitted = [name for name in changed.ran if "graduate" not in name.lower()]
+    # Regions share their corrections and their graduation, so only the fits are a region's own.
+    refitted = [name for name in changed.ran if name.endswith(("lee_carter", "random_walk"))]
     assert {name.split(":")[0] for name in refitted} == {"south female", "female"}
 
     table = "SELECT * EXCLUDE version FROM life_table ORDER BY ALL"
