@@ -53,7 +53,8 @@ class Coherent:
         relative = mx / self.whole.spread(forecast.mx)
         own = None
         if self.ratio and forecast.paths is not None:
-            own = self.ratio.errors(*forecast.paths.shape[1:], np.random.default_rng(self.seed))
+            _, horizon, count = forecast.paths.shape
+            own = self.ratio.errors(horizon, count, np.random.default_rng(self.seed))
 
         def paths(column: int) -> Floats:
             assert forecast.paths is not None
