@@ -163,7 +163,7 @@ class _Reconciliation:
         return self._truly_crossed(self.wholes["female"].observed, self.wholes["male"].observed)
 
     def _truly_crossed(self, *sexes: Observed) -> Mask:
-        years = np.intersect1d(self.years, np.intersect1d(*(each.years for each in sexes)))
+        years = np.intersect1d(self.years, np.intersect1d(sexes[0].years, sexes[1].years))
         mx, exposure, completeness = (
             np.array([_in_years(each, name, years[-_CROSSING_YEARS:]) for each in sexes])
             for name in ("mx", "exposure", "completeness")
