@@ -86,8 +86,8 @@ def added(parts: Sequence[Counts]) -> Counts:
     own = np.split(group, np.cumsum([len(each) for each in keys])[:-1])
     codes = [number[p.group] * _SPANS + p.span for number, p in zip(own, parts, strict=True)]
     cells, cell = np.unique(np.concatenate(codes), return_inverse=True)
-    deaths = np.bincount(group, np.concatenate([part.deaths for part in parts]))
-    exposure = np.bincount(cell, np.concatenate([part.exposure for part in parts]))
+    deaths = np.bincount(group, np.concatenate([part.deaths for part in parts])).astype(float)
+    exposure = np.bincount(cell, np.concatenate([part.exposure for part in parts])).astype(float)
     year, extent = np.divmod(groups, _SPANS)
     return Counts(parts[0].sex, year, extent, deaths, cells // _SPANS, cells % _SPANS, exposure)
 
@@ -100,7 +100,7 @@ def common_course(parts: Sequence[Counts], whole: Counts | None) -> Counts:
     """
     every = [*parts, *([whole] if whole else [])]
     years = np.unique(np.concatenate([each.years for each in every]))
-    deaths, standard = np.moveaxis([each.by_year(years) for each in every], 1, 0)
+    deaths, standard = np.stack([each.by_year(years) for each in every], axis=1)
     course = np.ones(len(years))
     for _ in range(10):
         level = (deaths.sum(axis=1) + 1e-3) / (standard @ course + 1e-3)
@@ -122,8 +122,8 @@ def common_course(parts: Sequence[Counts], whole: Counts | None) -> Counts:
 def _outlying(deaths: Floats, expected: Floats) -> Mask:
     """Places × years whose level is far from the median of their year, and of their place."""
     ratio = np.ma.masked_array(np.log((deaths + 0.5) / (expected + 0.5)), expected == 0)
-    ratio -= np.ma.median(ratio, axis=0)
-    ratio -= np.ma.median(ratio, axis=1)[:, None]
+    ratio -= np.ma.median(ratio, axis=0)  # type: ignore[no-untyped-call]
+    ratio -= np.ma.median(ratio, axis=1)[:, None]  # type: ignore[no-untyped-call]
     scatter = np.sqrt(1 / (expected + 0.5) + _YEARLY_SCATTER**2)
     far = np.abs(ratio.filled(0)) > _OUTLYING * scatter
     return np.asarray(far & (2 * far.sum(axis=0) < (expected > 0).sum(axis=0)))

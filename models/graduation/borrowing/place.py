@@ -192,4 +192,4 @@ def _shock_odds(pull: Floats, firmness: Floats, shock: Floats) -> Floats:
     for size in _SHOCK_SIZES:
         fit = size * pull @ shock @ solve(size * product, pull)
         gains.append(fit - np.linalg.slogdet(np.eye(len(pull)) + size * product)[1])
-    return np.array(gains) / 2
+    return np.asarray(np.array(gains) / 2, dtype=float)

@@ -86,7 +86,7 @@ def trend(sexes: int) -> Floats:
     """Coefficients × slopes: each slope acts on the ages around its own."""
     near = np.exp(-((np.subtract.outer(CENTRES, _SLOPE_AGES) / 22) ** 2))
     one = np.vstack([near / near.sum(axis=1, keepdims=True), np.zeros(len(_SLOPE_AGES))])
-    return np.kron(np.eye(sexes), one)
+    return np.asarray(np.kron(np.eye(sexes), one), dtype=float)
 
 
 @cache

@@ -38,7 +38,7 @@ class Waves:
         solved = solve(information @ prior, np.column_stack([score, information]))
         heights, freedom = prior @ solved[:, 0], float(np.vdot(prior, solved[:, 1:]))
         variance = (_USUAL_VARIANCE + self.variance * heights @ solved[:, 0]) / (1 + freedom)
-        return Waves(births, heights, variance, freedom)
+        return Waves(births, heights, float(variance), freedom)
 
 
 def _generations(years: Ints, spans: Ints) -> tuple[Ints, Floats]:
