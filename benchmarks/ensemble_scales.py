@@ -4,7 +4,8 @@ python benchmarks/ensemble_scales.py
 
 The three state-space members filter each population from 1960, and their blend forecasts from every
 third year. The scales minimise the continuous ranked probability score (CRPS) of those forecasts on
-the years that followed. It takes about five minutes.
+the years that followed. The search starts from the scales in the code, and a step takes half a
+minute.
 """
 
 import sys

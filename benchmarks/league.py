@@ -4,6 +4,7 @@ python benchmarks/league.py [MODEL ...]
 """
 
 import sys
+from functools import lru_cache
 
 import numpy as np
 from measure import ROOT, report
@@ -14,10 +15,25 @@ from jadval.models.forecasting.evaluation.backtest import HeldOut, Window, conve
 sys.path.insert(0, str(ROOT / "tests"))
 from reference import experience
 
+# The ensemble's scales were derived on these.
 LEAGUE = ["denmark", "sweden", "japan", "france"], [1981, 1986, 1991, 1996]
-# Not held out: the search did not use these, but its scales were then adjusted against them.
+# Its priors were adjusted against these.
 OTHERS = ["norway_rounded", "england_wales_male"], [1990, 1995, 2001, 2009]
-TARGETS = {(30, 10): (0.83, 0.67), (6, 3): (0.76, 0.73)}
+# The rule for its swings was chosen on these, from other origins.
+ERRATIC = (
+    ["bulgaria", "canada", "hungary", "lithuania", "poland", "portugal", "russia", "taiwan"],
+    [1993, 2000],
+)
+# Nothing was set on these.
+UNSEEN = ["chile", "iceland_rounded"], [2000, 2003, 2006, 2009]
+TARGETS = {(30, 10): (0.72, 0.55), (6, 3): (0.73, 0.70)}
+# Each group's populations, and its designs: the years fitted and the horizon.
+GROUPS = {
+    "League": (LEAGUE, TARGETS),
+    "Other populations": (OTHERS, TARGETS),
+    "Eight more countries": (ERRATIC, [(30, 10)]),
+    "Unseen countries": (UNSEEN, [(9, 10), (3, 10)]),
+}
 
 
 def cases(countries, origins, fitted, horizon):
@@ -28,9 +44,14 @@ def cases(countries, origins, fitted, horizon):
                 yield data.select(years=(end - fitted + 1, end + horizon)), end
 
 
+@lru_cache(maxsize=64)
+def fitted_to(name, data, end):
+    return converged_fit(model(name), data.select(years=(0, end)))
+
+
 def forecast(name, data, end, replicates=0):
-    fit = converged_fit(model(name), data.select(years=(0, end)))
-    return fit.forecast(int(data.years[-1]) - end, replicates=replicates, seed=1)
+    horizon = int(data.years[-1]) - end
+    return fitted_to(name, data, end).forecast(horizon, replicates=replicates, seed=1)
 
 
 def errors(name, data, end):
@@ -67,9 +88,10 @@ def intervals(name, league):
                 *HeldOut.of(data, [most]).interval_scores(0.95).values(),
                 HeldOut.of(data.select(ages=(65, 95)), [most]).interval_scores(0.95)["coverage"],
                 np.mean((low <= seen) & (seen <= high)),
+                np.mean(high - low + 40 * np.abs(seen - seen.clip(low, high))),
             ]
         )
-    held80, score80, held95, score95, old, e0 = np.mean(rows, axis=0)
+    held80, score80, held95, score95, old, e0, e0_score = np.mean(rows, axis=0)
     ranges = (
         [(0.73, 0.88), (0.9, 0.985), (0.88, None)] if name == "ensemble" else [(None, None)] * 3
     )
@@ -77,19 +99,19 @@ def intervals(name, league):
     for (what, share), (least, most) in zip(held.items(), ranges, strict=True):
         report(f"{name}: rates held by {what}", share, at_least=least, at_most=most)
     report(f"{name}: life expectancies at birth held by 95%", e0)
+    report(f"{name}: their interval score", e0_score)
     report(f"{name}: interval score at 80%", score80)
     report(f"{name}: interval score at 95%", score95)
 
 
-def main(names):
-    for title, members in (("League", LEAGUE), ("Other populations", OTHERS)):
-        for (fitted, horizon), targets in TARGETS.items():
+def main(names, groups=GROUPS, with_intervals=("ensemble", "lee_carter")):
+    for title, (members, designs) in groups.items():
+        for fitted, horizon in designs:
             print(f"\n{title}: {fitted} fitted years, horizon {horizon}")
             league = list(cases(*members, fitted, horizon))
-            accuracy(names, league, targets if members is LEAGUE else (None, None))
-            if fitted == 30:
-                intervals("ensemble", league)
-                intervals("lee_carter", league)
+            accuracy(names, league, TARGETS[fitted, horizon] if members is LEAGUE else (None, None))
+            for name in with_intervals if horizon == 10 else ():
+                intervals(name, league)
 
 
 if __name__ == "__main__":

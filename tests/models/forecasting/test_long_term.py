@@ -39,3 +39,14 @@ def test_the_bounds_carry_doubt_of_the_rate_itself():
 def test_a_rate_given_in_percent_is_refused():
     with pytest.raises(ModelError, match=r"long_term_rate is 1\.5: .* equal to 0\.05"):
         model("ensemble", long_term_rate=1.5)
+
+
+def test_a_zigzag_over_single_ages_is_kept_at_first_and_gone_after_convergence():
+    ages = np.arange(40, 70)
+    rates = 1e-4 * np.exp(
+        0.08 * ages[:, None] + 0.03 * (-1) ** ages[:, None] - 0.02 * (YEARS - 2011)
+    )
+    fit = model("ensemble").fit(Experience(ages, YEARS, 1e7 * rates, np.full(rates.shape, 1e7)))
+    bends = np.abs(np.diff(np.log(fit.forecast(30).mx[1:-2]), 2, axis=0)).mean(axis=0)
+    assert bends[0] > 0.08
+    assert bends[-1] < 0.005

@@ -18,6 +18,7 @@ from .calibration import MEMBERS, PRIOR_WEIGHTS, Calibration
 from .dynamics import Scales
 from .long_term import DEFAULT_RATE, LongTerm, Rate
 from .state_space import StateSpaceFit, Volatility, fit_state_space, mirrored, volatility
+from .swings import swing_sizes, swings
 
 # Set by judgement.
 _EMPHASIS = 10  # a member with a tenth more error keeps about two fifths of its weight
@@ -34,7 +35,7 @@ class Member(NamedTuple):
 class EnsembleFit(Fit):
     members: dict[str, Member]
     long_term: LongTerm | None
-    calibration: Calibration
+    swing_sizes: Floats | None  # None in the calibration of release 0.1.0
 
     @property
     def member_weights(self) -> dict[str, float]:
@@ -65,16 +66,17 @@ class EnsembleFit(Fit):
         return self.long_term.converged(member.last_fitted, own, self._medium.system)
 
     def _paths(self, member: Fit, horizon: int, count: int, rng: np.random.Generator) -> Floats:
-        if self.long_term is None and self.calibration == "0.1.0":
+        if self.long_term is None and self.swing_sizes is None:
             return member.simulate(horizon, count, rng)
         # Hyndman-Ullah borrows its errors: its own rest on the data alone, and explode on few.
         source = member if isinstance(member, StateSpaceFit) else self._medium
         half = (count + 1) // 2
-        if self.long_term is None:
-            errors = source.errors(np.ones(horizon), half, rng)
-        else:
-            errors = source.errors(self.long_term.own_share(horizon), half, rng)
+        own_share = self.long_term.own_share(horizon) if self.long_term else np.ones(horizon)
+        errors = source.errors(own_share, half, rng)
+        if self.long_term:
             errors += self.long_term.doubt(source.system, horizon, half, rng)
+        if self.swing_sizes is not None:
+            errors += swings(self.swing_sizes, source.system, own_share, half, rng)
         return mirrored(self._central(member, horizon), errors, count)
 
     def resampled(self, count: int, rng: np.random.Generator) -> Iterator[Fit]:
@@ -107,6 +109,10 @@ class Ensemble(Model):
         }
         for name, factor in factors._asdict().items():
             parameters[f"volatility.{name}"] = Parameter("none", np.array([0]), np.array([factor]))
+        sizes = None
+        if self.calibration == "current":
+            sizes = swing_sizes(data, cast(StateSpaceFit, fits["medium_memory"]).system)
+            parameters["volatility.swing"] = Parameter("age", data.ages, sizes)
         return EnsembleFit(
             data=data,
             mx=np.exp(sum(weight * np.log(fit.mx) for fit, weight in members.values())),
@@ -117,7 +123,7 @@ class Ensemble(Model):
             long_term=LongTerm(self.long_term_rate, self.convergence_years)
             if self.converge
             else None,
-            calibration=self.calibration,
+            swing_sizes=sizes,
         )
 
 

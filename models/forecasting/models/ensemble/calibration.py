@@ -7,25 +7,25 @@ from .dynamics import Scales
 
 Calibration = Literal["current", "0.1.0"]
 
-# The output of benchmarks/ensemble_scales.py.
+# From benchmarks/ensemble_scales.py.
 SCALES = Scales(
-    common_step=0.007,
-    smooth_step=0.012,
-    step_reach=6.0,
-    own_step=0.003,
-    common_pace=0.008,
-    smooth_pace=0.003,
-    pace_walk=0.07,
-    fading_pace=0.0085,
-    pace_reach=18.0,
-    pace_memory=10.0,
-    shock=0.009,
-    shock_reach=40.0,
-    noise=0.009,
-    smooth_cohort=0.06,
-    own_cohort=0.014,
-    cohort_reach=9.0,
-    cohort_memory=40.0,
+    common_step=0.0064,
+    smooth_step=0.011,
+    step_reach=4.2,
+    own_step=0.0032,
+    common_pace=0.0026,
+    smooth_pace=0.00098,
+    pace_walk=0.071,
+    fading_pace=0.0067,
+    pace_reach=22,
+    pace_memory=4.2,
+    shock=0.011,
+    shock_reach=24,
+    noise=0.0054,
+    smooth_cohort=0.084,
+    own_cohort=0.013,
+    cohort_reach=11,
+    cohort_memory=71,
 )
 _FIRST = Scales(
     common_step=0.007,
@@ -46,6 +46,9 @@ _FIRST = Scales(
     cohort_reach=9.0,
     cohort_memory=40.0,
 )
+# The scales come from countries that fell at about the usual pace. So one member has a loose prior
+# for the lasting pace, and can follow a population that is unlike them.
+_OPEN_PACE = 0.01
 
 
 def memories(s: Scales) -> dict[str, Scales]:
@@ -61,7 +64,8 @@ def memories(s: Scales) -> dict[str, Scales]:
         "medium_memory": s,
         "long_memory": replace(
             s,
-            smooth_pace=3 * s.smooth_pace,
+            common_pace=_OPEN_PACE,
+            smooth_pace=_OPEN_PACE,
             fading_pace=s.fading_pace / 2,
             pace_walk=s.pace_walk / 2,
         ),

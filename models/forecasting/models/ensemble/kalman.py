@@ -37,7 +37,7 @@ def kalman(data: Experience, system: Dynamics) -> Filtered:
 
 def each_year(data: Experience, system: Dynamics, start: Experience) -> Iterator[Filtered]:
     """The filter after each year in turn. The first year's prior is drawn from `start`."""
-    deaths, exposure = _counts(data)
+    deaths, exposure = counts(data)
     state, covariance = _prior(start, system)
     log_mx, evidence, freedom = np.empty(data.shape), 0.0, 0.0
     for t, gap in enumerate(np.diff(data.years, prepend=data.years[0])):
@@ -68,14 +68,14 @@ def each_year(data: Experience, system: Dynamics, start: Experience) -> Iterator
         yield Filtered(state, covariance, log_mx[:, : t + 1], evidence, freedom)
 
 
-def _counts(data: Experience) -> tuple[Floats, Floats]:
+def counts(data: Experience) -> tuple[Floats, Floats]:
     weights = np.where(data.usable, data.weights, 0)
     return weights * data.deaths, np.maximum(weights * data.exposure, 1e-9)
 
 
 def _prior(data: Experience, system: Dynamics) -> tuple[Floats, Floats]:
     """The first state: levels near the pooled age pattern, and paces and cohorts at zero."""
-    deaths, exposure = _counts(data)
+    deaths, exposure = counts(data)
     total = deaths.sum(axis=1)
     trend = np.exp(np.outer(system.usual_pace, data.years - data.years[0]))
     at_risk = (exposure * trend).sum(axis=1)

@@ -12,6 +12,7 @@ from .dynamics import Dynamics, root
 Rate = Annotated[float, Field(ge=-0.02, le=0.05)]
 DEFAULT_RATE = 0.015
 TAPER = (85, 110)  # the rate is whole up to the first age, and zero from the second
+_SMOOTH_FROM = 30  # the age from which true rates have no sharp bends
 
 # Standard deviations of the long-term rate: one for all ages together, and one that is smooth over
 # age. They are set by judgement, and checked by benchmarks/long_term.py.
@@ -32,9 +33,11 @@ class LongTerm:
         """Projected rates (ages × years) that follow `last`, with their yearly changes blended."""
         own = self.own_share(mx.shape[1])
         changes = np.diff(np.log(np.column_stack([last, mx])))
-        far = np.log1p(-self.rate * _taper(system))
-        blended = own * changes + np.outer(far, 1 - own)
-        return np.asarray(last[:, None] * np.exp(blended.cumsum(axis=1)), dtype=float)
+        logs = np.log(last)[:, None] + (own * changes).cumsum(axis=1)
+        # A register's quirks at single ages are no more lasting than its pace.
+        logs -= (1 - own) * _quirks(logs, system.age)
+        far = np.outer(np.log1p(-self.rate * _taper(system)), np.cumsum(1 - own))
+        return np.asarray(np.exp(logs + far), dtype=float)
 
     def doubt(self, system: Dynamics, horizon: int, count: int, rng: np.random.Generator) -> Floats:
         """What a wrong long-term rate adds to the log rates, ages × horizon × count."""
@@ -42,6 +45,14 @@ class LongTerm:
         errors = _taper(system)[:, None] * (factor @ rng.standard_normal((len(factor), count)))
         added: Floats = errors[:, None] * np.cumsum(1 - self.own_share(horizon))[:, None]
         return added
+
+
+def _quirks(logs: Floats, age: Floats) -> Floats:
+    """How far each single adult age lies from a 1-2-1 mean with its neighbours."""
+    quirks = np.zeros_like(logs)
+    rows = np.flatnonzero((age[2:-1] - age[:-3] == 2) & (age[1:-2] > _SMOOTH_FROM)) + 1
+    quirks[rows] = (2 * logs[rows] - logs[rows - 1] - logs[rows + 1]) / 4
+    return quirks
 
 
 def _taper(system: Dynamics) -> Floats:
