@@ -60,6 +60,9 @@ WARNINGS = {
     "not_converged": "The fit did not converge, so nothing is valued. Merge rare levels.",
     "not_identifiable": "{problem}",
     "open_end.low_age": _OPEN_END,
+    "odd_age_pattern": "At ages {ages:spans} its death rates are up to {times:.1f} times the other "
+    "regions', even after allowing for its general level. Its tables keep that. Late registration "
+    "of earlier deaths, or misstated ages, can cause it: check the register before you sign.",
     "passed_over": "{model} ranks higher, but is passed over. {reason}",
     "reference_assumed.open_age": "The last age of {reference} is read as {age} and over, but its "
     "rate looks like that of a single age. If it is, write it as {age}-{age}.",

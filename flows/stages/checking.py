@@ -16,6 +16,7 @@ from ...transforms.corrections.wholes import with_wholes
 from ...transforms.frames import Frames, Rows, note_rows
 from ...transforms.settings.corrections import CorrectionSettings, CoverageSettings
 from ...transforms.tables.cautions import observed_crossing_notes
+from ...transforms.tables.odd_regions import odd_pattern_notes
 from ...transforms.tables.references import Reference, matched_references
 from ..runner import Runner, log
 from ..settings.project import DataSettings
@@ -69,7 +70,7 @@ def check(
     over = [name for name in data.totals if name != "region" or not left_out]
     experience, doubts, added = with_totals(corrected.experience, corrected.doubts, over)
     added += [Note("region_left_out", region=name, reason=why) for name, why in left_out.items()]
-    added += observed_crossing_notes(experience)
+    added += [*observed_crossing_notes(experience), *odd_pattern_notes(experience)]
     if over != data.totals:
         added.append(Note("no_total.region_left_out"))
     notes = [note_rows("load", inputs.notes), note_rows("correct", [*corrected.notes, *added])]

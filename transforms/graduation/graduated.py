@@ -15,7 +15,7 @@ class Graduated:
     Attributes:
         mx: Ages × years.
         degrees_of_freedom: By year: how many parameters the year's own deaths paid for.
-        borrowed: By year, 0 to 1: the share of the table's information that came from other
+        borrowed: By year, 0 to 1: the share of the table's level that came from other
             years and populations.
         roots: By year, a matrix R of ages × any rank. R Rᵀ is the covariance of the log rates.
     """

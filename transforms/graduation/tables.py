@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from ...domain.notes import Note
 from ..frames import labelled, note_rows
 from ..seeds import seed_for
 from ..settings.forecasting import ForecastSettings
@@ -29,15 +30,17 @@ def graduated_rows(
     population = observed.population
     seed = seed_for(seed, *population)
     rates = replace(observed_rates(observed, options, seed, graduated.sampled), mx=graduated.mx)
+    notes: list[Note] = []
     ((_, table),) = life_table_rows(
-        rates, observed.ages, population.sex, options.level, abridged=False
+        rates, observed.ages, population.sex, options.level, abridged=False, notes=notes
     )
     borrowed = pl.Series(np.repeat(graduated.borrowed, len(observed.ages)), nan_to_null=True)
     views = {
         "graduated_life_table": table.with_columns(borrowed=borrowed),
         "graduation_tests": adherence_rows(observed, graduated),
     }
-    years, notes = own_years(observed.experience, asked, official, options.shock_years)
+    years, more = own_years(observed.experience, asked, official, options.shock_years)
+    notes += more
     if years:
         views["official_table"], more = official_rows(
             observed, graduated, years, official, options, seed

@@ -9,7 +9,7 @@ from .period_tables import LIFE_TABLE
 _BORROWED = Column(
     "borrowed",
     "DOUBLE",
-    "Share of the table's information that came from other years and populations; null for TOPALS",
+    "Share of the table's level that came from other years and populations; null for TOPALS",
     "proportion",
     nullable=True,
 )
