@@ -9,23 +9,23 @@ Calibration = Literal["current", "0.1.0"]
 
 # From benchmarks/ensemble_scales.py.
 SCALES = Scales(
-    common_step=0.0064,
+    common_step=0.006,
     smooth_step=0.011,
     step_reach=4.2,
     own_step=0.0032,
-    common_pace=0.0026,
-    smooth_pace=0.00098,
-    pace_walk=0.071,
-    fading_pace=0.0067,
-    pace_reach=22,
-    pace_memory=4.2,
+    common_pace=0.0024,
+    smooth_pace=0.0015,
+    pace_walk=0.076,
+    fading_pace=0.0066,
+    pace_reach=23,
+    pace_memory=3.9,
     shock=0.011,
     shock_reach=24,
     noise=0.0054,
     smooth_cohort=0.084,
     own_cohort=0.013,
     cohort_reach=11,
-    cohort_memory=71,
+    cohort_memory=69,
 )
 _FIRST = Scales(
     common_step=0.007,
