@@ -19,6 +19,7 @@ _STIFFNESS = 300  # Whittaker's λ on single ages
 _MOST_WEIGHT = 500  # deaths, so that the ages with most deaths are smoothed too
 _BROAD_ERROR, _BROAD_REACH = 0.3, 15  # in log rate, and in years of age
 _LOCAL_ERROR, _LOCAL_REACH = 0.025, 2
+_STEPS = 4  # each lowers a curve without deaths by a factor of e, so they must be few
 _OWN_SHARE = 0.3  # each age's own variance, relative to the local variance
 
 
@@ -86,6 +87,9 @@ def _prior(data: Experience, system: Dynamics) -> tuple[Floats, Floats]:
     stiffness = _STIFFNESS / np.median(data.widths) ** 3
     if np.count_nonzero(weights[rest]) > 1:
         pooled[rest] = whittaker(pooled[rest], np.minimum(weights[rest], _MOST_WEIGHT), stiffness)
+        if (weights[rest] == HALF_DEATH).any():
+            exposed = at_risk * (weights > 0)
+            pooled[rest] = _by_likelihood(pooled[rest], total[rest], exposed[rest], stiffness)
 
     state, covariance = np.zeros((system.size, 1)), np.eye(system.size)
     state[system.level, 0] = pooled
@@ -93,6 +97,15 @@ def _prior(data: Experience, system: Dynamics) -> tuple[Floats, Floats]:
     covariance[system.level, system.level] = _BROAD_ERROR**2 * system.near(_BROAD_REACH) + wiggle
     covariance[system.cohort, system.cohort] = system.cohorts
     return state, covariance
+
+
+def _by_likelihood(logs: Floats, deaths: Floats, exposure: Floats, stiffness: float) -> Floats:
+    """The curve nearer to Poisson's likelihood. Half a death at each empty age would add up."""
+    for _ in range(_STEPS):
+        expected = exposure * np.exp(logs)
+        target = logs + (deaths - expected) / np.maximum(expected, 1e-9)
+        logs = whittaker(target, np.minimum(expected, _MOST_WEIGHT), stiffness)
+    return logs
 
 
 def _predict(state: Floats, covariance: Floats, system: Dynamics) -> tuple[Floats, Floats]:
