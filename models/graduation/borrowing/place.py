@@ -110,7 +110,11 @@ class Place:
             own, shock = information[year], priors.shock(self.sexes)
             firm = solve(own @ covariances[year], np.column_stack([pulls[year], own]))
             each = _shock_odds(firm[:, 0], firm[:, 1:], shock)
-            odds[year], prior = each.max(), covariances[year] + _SHOCK_SIZES[each.argmax()] * shock
+            multiple = _SHOCK_SIZES[each.argmax()]
+            if self.declared[year] and not self.reference:
+                # Few deaths cannot show that a shock was slight, and no reference carries it.
+                multiple = max(multiple, 1.0)
+            odds[year], prior = each.max(), covariances[year] + multiple * shock
             covariances[year] = solve(prior @ own, prior)
             means[year] += covariances[year] @ pulls[year]
         if seeks_shocks:

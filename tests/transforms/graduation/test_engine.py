@@ -136,6 +136,17 @@ def test_a_declared_shock_does_not_reach_other_years():
     assert np.delete(miss(*tables), 4, axis=1).max() < 0.002
 
 
+def test_a_small_populations_declared_shock_has_honest_bounds():
+    true = rates()
+    true[:, -1] *= 1.3
+    held = 0
+    for seed in range(25):
+        found = alone(2500, true, [YEARS[-1]], seed=seed).sampled(-1, 300, np.random.default_rng(0))
+        lower, upper = np.quantile(e0(found), [0.025, 0.975])
+        held += lower <= e0(true[:, -1]) <= upper
+    assert held >= 22
+
+
 def test_an_influenza_year_keeps_its_level():
     true = rates()
     true[65:, 5] *= 1.08
