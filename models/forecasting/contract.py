@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...domain.errors import ModelError
-from ...domain.notes import Message
+from ...domain.notes import Message, Note
 from .. import display
 from ..arrays import Floats, Ints
 from ..experience import Experience
@@ -322,6 +322,15 @@ class Model(ABC):
     min_ages: ClassVar[int] = 1
     needs_group: ClassVar[bool] = False
     may_be_coherent: ClassVar[bool] = False
+
+    def long_term_notes(self, name: str, is_set: bool) -> list[Note]:
+        """What an update that publishes the model says of improvement far ahead.
+
+        Args:
+            name: The model's name in the settings.
+            is_set: Whether the settings give a `long_term_rate`.
+        """
+        return [Note("long_term_rate_unused", model=name)] if is_set else []
 
     def with_group(self, group: Sequence[Experience]) -> "Model":
         """Give the model the populations that it is fitted together with.

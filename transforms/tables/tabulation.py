@@ -11,7 +11,6 @@ from ..frames import Rows, labelled, note_rows
 from ..seeds import seed_for
 from ..selection.model_selection import ModelSelection
 from ..selection.rows import selection_rows
-from .long_term import long_term_notes
 from .observed import Observed
 from .rates import Rates, forecast_rates, life_table_rows, observed_rates
 from .standards import Standards, applying_to, standard_rows
@@ -60,7 +59,8 @@ class _Tabulation:
         )
         if self.published:
             trial = self.selection.trials[self.published]
-            self.notes += long_term_notes(self.published, trial.model, self.options.long_term_rate)
+            is_set = self.options.long_term_rate is not None
+            self.notes += trial.model.long_term_notes(self.published, is_set)
             fit = self.coherent.whole.fit if self.coherent else trial.model.fit(trial.data)
             self.notes += self.coherent.notes if self.coherent else []
             future = self._forecast(fit, self.published, trial.horizon)

@@ -19,7 +19,8 @@ from .evidence import Evidence
 
 USUAL_CHANGE = -0.013  # of log death rates, a year
 # Each cohort's weight runs straight from age 18 to 23, 23 to 28 and so on. So heaping, which draws
-# people to 20 or 25 from both sides, does not change its sum. Young children are left out.
+# people to 20 or 25 from both sides, does not change its sum. That holds in the second census too
+# if it is five or ten years on. Young children are left out.
 _STEP, _YOUNGEST = 5, 13
 _FARTHEST = 5  # years from the nearest deaths to the time between the censuses
 _OLDEST = 85

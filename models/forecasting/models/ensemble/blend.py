@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from .....domain.errors import ModelError
+from .....domain.notes import Note
 from ....arrays import Floats
 from ....experience import Experience
 from ...contract import Fit, Model, Parameter
@@ -16,7 +17,7 @@ from ...evaluation.backtest import HeldOut, Window
 from ..hyndman_ullah import HyndmanUllah
 from .calibration import MEMBERS, PRIOR_WEIGHTS, Calibration
 from .dynamics import Scales
-from .long_term import DEFAULT_RATE, LongTerm, Rate
+from .long_term import DEFAULT_RATE, TAPER, LongTerm, Rate
 from .state_space import StateSpaceFit, Volatility, fit_state_space, mirrored, volatility
 from .swings import swing_sizes, swings
 
@@ -95,6 +96,12 @@ class Ensemble(Model):
 
     min_ages = 2
     may_be_coherent = True
+
+    def long_term_notes(self, name: str, is_set: bool) -> list[Note]:
+        if not self.converge:
+            return [Note("long_term_rate_unused.off" if is_set else "long_term_rate.off")]
+        rate, years = self.long_term_rate, self.convergence_years
+        return [Note("long_term_rate", rate=rate, years=years, whole_to=TAPER[0], zero_at=TAPER[1])]
 
     def estimate(self, data: Experience) -> EnsembleFit:
         scales = MEMBERS[self.calibration]
