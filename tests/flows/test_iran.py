@@ -150,15 +150,19 @@ def test_the_ensemble_is_published_with_intervals(folder):
     assert len(sql(folder, "FROM model_diagnostics WHERE model = 'lee_carter'"))
 
 
-def test_the_pandemic_is_found_and_can_be_left_out(folder, tmp_path):
+def test_the_pandemic_is_found_and_can_be_left_out(tmp_path):
+    # Growth balance ignores the years after the last census, so only the forecast can differ.
     settings = projects.iran(tmp_path)
-    edit(settings, "[1390, 1398]", "[1390, 1400]")
+    edit(settings, "[forecast]", "[coverage]\nmethod = 'ggb'\n[forecast]")
     edit(settings, "replicates = 1000", 'replicates = 0\nmodels = ["ensemble"]')
+    projects.run(settings)
+    in_1405 = "SELECT ex FROM life_table WHERE year = 1405 AND age = 0 ORDER BY sex"
+    before_it = sql(tmp_path, in_1405)["ex"]
+
+    edit(settings, "[1390, 1398]", "[1390, 1400]")
     projects.run(settings)
     warnings = sql(tmp_path, "SELECT message FROM notes WHERE code = 'likely_shock'")["message"]
     assert [("shock_years = [1399, 1400]" in message) for message in warnings] == [True, True]
-    in_1405 = "SELECT ex FROM life_table WHERE year = 1405 AND age = 0 ORDER BY sex"
-    before_it = sql(folder, in_1405)["ex"]
     assert (before_it - sql(tmp_path, in_1405)["ex"] > 1).all()
 
     edit(settings, "# shock_years", "shock_years")

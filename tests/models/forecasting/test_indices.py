@@ -100,7 +100,8 @@ def test_orders_are_used_and_refits_estimate_no_arima(name, options, indices, mo
     monkeypatch.delattr(Arima, "fit")
     forecast = fit.forecast(5, replicates=200)
     low, high = forecast.interval(0.5)
-    assert (low < forecast.mx).all() and (forecast.mx < high).all() and not forecast.notes
+    assert (low < forecast.mx).all() and (forecast.mx < high).all()
+    assert [note.code for note in forecast.notes] == ["extended_by_law"]  # and no refit failed
 
 
 def test_a_short_series_walks_and_a_wrong_order_is_refused():
