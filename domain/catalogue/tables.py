@@ -45,9 +45,9 @@ WARNINGS = {
     "long_term_rate_unused.off": "long_term_rate does not apply, since the ensemble has "
     "converge = false. Remove one of the two.",
     "no_forecast_bounds": "{model}: {reason}",
-    "widened_bounds": "In {rows:,} rows (ages {ages:spans}, years {years:spans}) the estimate lay "
-    "outside its simulated bounds, which were widened to reach it. Its error there is probably "
-    "all on one side.",
+    "widened_bounds": "In {rows:counted:row} (ages {ages:spans}, years {years:spans}) the "
+    "estimate lay outside its simulated bounds, which were widened to reach it. Its error there "
+    "is probably all on one side.",
     "men_outlive_women": "At age {age}, men outlive women in {years:spans}, by up to {gap:.1f} "
     "years. That is rare in sound data: men's ages may be overstated, or the sexes' completeness "
     "misjudged.",

@@ -15,6 +15,7 @@ from jadval.transforms.corrections.children import (
     child_completeness,
 )
 from jadval.transforms.corrections.surveys import Survey
+from jadval.transforms.doubts import errors
 from jadval.transforms.settings.corrections import CoverageSettings
 
 AGES = np.arange(111)[:, None]
@@ -74,3 +75,12 @@ def test_the_narrowest_comparisons_are_interpolated_in_logs(make):
     assert child_factors(EVERYONE, register, estimate, None, allowed).completeness[
         2, 0
     ] == pytest.approx(1.2)
+
+
+def test_ages_with_more_deaths_than_the_estimate_have_bounds_around_the_register(make):
+    found = np.array([0.5, 1.5, 1.5, 1.5, 1.5])[:, None] * np.ones(2)
+    estimate = ChildEstimate("The survey", True, found, np.full(2, 0.6), np.zeros(2), 1e6)
+    register = make(years=range(2000, 2002))
+    doubts = child_factors(EVERYONE, register, estimate, None, CoverageSettings()).doubts
+    bounds = np.quantile(errors(doubts, register.mx.shape, 0)[:5], [0.025, 0.975], axis=1)
+    np.testing.assert_allclose(bounds.T, [[-1.96 * 0.08, 1.96 * 0.08]] * 5, atol=0.005)

@@ -52,6 +52,7 @@ def child_factors(
         likelihood = np.exp(-((max(missed, 0) / error) ** 2) / 2) / (error * np.sqrt(2 * np.pi))
         chance = prior * likelihood / (prior * likelihood + 1 - prior)
 
+    possible = found if coverage.allow_above_one else np.minimum(found, 1)
     low, high = np.nanmin(found), np.nanmax(found)
     is_above = missed < -2 * error if chance > 0.5 else high > 1
     if chance > 0.5:
@@ -59,7 +60,7 @@ def child_factors(
         within_error = Note("children_as_registered", source=source, ratio=np.exp(-missed))
         notes = [] if is_above else [within_error]
     else:
-        applied = found if coverage.allow_above_one else np.minimum(found, 1)
+        applied = possible
         notes = [Note("child_correction", source=source, low=low, high=high)]
     if len(lacking := np.flatnonzero(np.isnan(estimate.completeness[:, 0]))):
         notes.append(Note("children_as_adults.some_ages", source=source, ages=lacking))
@@ -75,7 +76,7 @@ def child_factors(
     drift = np.hypot(DRIFT.step, CHILD_DRIFT.step) * np.sqrt(np.maximum(estimate.distance - 0.5, 0))
     doubts = [
         Doubt("children", covered, is_short * level),
-        Doubt("children", np.nan_to_num(-np.log(found) - missed), 1.0 * is_short),
+        Doubt("children", np.nan_to_num(-np.log(possible) - centre), 1.0 * is_short),
         Doubt("children", np.nan_to_num(np.log(applied)), np.ones_like(level)),
         Doubt("children", covered * drift, is_short * normal_draws("child drift")),
     ]
