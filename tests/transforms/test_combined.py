@@ -298,6 +298,16 @@ def test_regions_differ_and_add_up_to_the_nation(tmp_path):
     assert choices.filter(choice="as_registered")["ex"][0] == pytest.approx(expected, abs=0.02)
 
 
+def test_a_region_whose_oldest_hardly_die_is_flagged_and_its_neighbour_is_not(tmp_path):
+    write(tmp_path, 0.9, span=5, births=3e4, region="north")
+    write(tmp_path, 0.9, span=5, region="south")
+    deaths = pl.read_csv(tmp_path / "deaths_north.csv")
+    fewer = pl.col("deaths") * pl.when(pl.col("age") == "85+").then(0.4).otherwise(1)
+    deaths.with_columns(fewer).write_csv(tmp_path / "deaths_north.csv")
+    flagged = notes(corrected(tmp_path), "overstated_ages")
+    assert [note.population.region for note in flagged] == ["north"]
+
+
 def test_national_deaths_of_other_years_lend_their_factor_to_the_regions(tmp_path):
     two_regions(tmp_path)
     files = sorted(tmp_path.glob("deaths_*.csv"))

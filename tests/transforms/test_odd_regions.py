@@ -23,9 +23,8 @@ BULGE = np.where((AGES >= 20) & (AGES < 30), 5, 1)
 
 def test_a_bulge_is_told_with_its_size_beside_the_regions_level():
     [note] = notes(2 * BULGE)
-    mx = rates(2)[10:80].sum(axis=1)
     assert (note.population.region, note.message.parameters["ages"]) == ("r0", [*range(20, 30)])
-    assert note.message.parameters["times"] == pytest.approx(5 * mx.sum() / (mx @ BULGE[10:80]))
+    assert note.message.parameters["times"] == pytest.approx(5)
 
 
 @pytest.mark.parametrize(

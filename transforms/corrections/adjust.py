@@ -21,7 +21,7 @@ from .country import Country
 from .factors import Factors, spread_by_share
 from .infants import infant_doubt
 from .ledger import Ledger
-from .overstated import PATTERN_FROM, moved, overstatement_doubts, restated
+from .overstated import PATTERN_FROM, is_overstated, moved, overstatement_doubts, restated
 from .register import Register
 from .smoothing import floored, moving_average
 from .weighed_factors import missing_draws
@@ -161,7 +161,7 @@ def _old_ages(
     """Correct overstated ages in the ledger, if they are found and the settings ask for that."""
     sex, options, as_reported = weighed.evidence.sex, country.options, ledger.mx
     as_sound = overstatement_doubts(weighed, False, sex) if weighed.is_in_doubt else []
-    if not weighed.estimate.is_overstated:
+    if not is_overstated(weighed):
         return [], as_sound, {}
     from_pattern = restated(as_reported, ledger.exposure, weighed)
     moves = moved(as_reported, from_pattern, sex)

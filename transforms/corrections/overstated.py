@@ -14,6 +14,9 @@ PATTERN_FROM = 75
 _JOINED_TO = slice(65, 80)
 _FROM_PATTERN = np.interp(MIDDLES, [PATTERN_FROM - 3, PATTERN_FROM + 7], [0, 1])[:, None]
 _OLD = 65
+# Our judgement. Rates converge with age, so a region that is high at 65-79 is less so from 85. To
+# lose this much of its ratio to the nation is more than that.
+_OLDEST, _FAR_BEHIND, _BEYOND_CHANCE = slice(85, None), 0.6, 2
 _USUAL_SHARE = 0.2  # who overstate, where any do; the effect on the rates is linearised there
 # On the league of registers, this share of incomplete ones have overstated ages beyond what their
 # draws allow. That also makes them seem this much more complete, in logs.
@@ -21,6 +24,22 @@ _MISSED, _FEIGNED_COMPLETENESS = 0.06, 0.05
 _LARGEST_EFFECT = 90  # the age beyond which the rates are a law's in most registers
 # Measured: the standard deviation of real log rates around the pattern, by age.
 _PATTERN_ERROR = np.interp(MIDDLES, [PATTERN_FROM - 3, 80, 90, 100], [0, 0.05, 0.1, 0.15])[:, None]
+
+
+def is_overstated(weighed: Weighed) -> bool:
+    """By the combined estimate or, in a region, by old-age rates that fall far behind the nation's.
+
+    The estimate holds a region near the nation, so it can miss one that stands alone.
+    """
+    if weighed.estimate.is_overstated or weighed.nation is None:
+        return weighed.estimate.is_overstated
+    own, national = weighed.evidence, weighed.nation.evidence.mx
+    (below, due_below), (oldest, due) = (
+        (own.deaths[ages].sum(), (national[ages] @ own.exposure[ages]).sum())
+        for ages in (_JOINED_TO, _OLDEST)
+    )
+    limit = _FAR_BEHIND * due * below / max(due_below, 1e-9)
+    return bool(oldest < limit - _BEYOND_CHANCE * np.sqrt(limit))
 
 
 def restated(mx: Floats, exposure: Floats, weighed: Weighed) -> Floats:
