@@ -9,6 +9,7 @@ The weights differ by position, so the last number also moves when values change
 import dataclasses
 import functools
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from unittest import mock
@@ -33,13 +34,23 @@ def recorded(tolerance=DIRECT):
     def decorate(case):
         @functools.wraps(case)
         def test(**arguments):
+            _forget_decompositions()
             with mock.patch.multiple(np.linalg, eigh=_eigh, svd=_svd, qr=_qr):
                 found = {name: summary(value) for name, value in case(**arguments).items()}
+            _forget_decompositions()
             _compare(Path(case.__code__.co_filename).with_suffix(".txt"), found, tolerance)
 
         return test
 
     return decorate
+
+
+def _forget_decompositions():
+    """A cached one would carry its signs from one test to another."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("jadval.models.")]
+    for value in (value for module in modules for value in vars(module).values()):
+        if isinstance(value, type(functools.cache(id))):
+            value.cache_clear()
 
 
 def attempt(function, *arguments, **options):
